@@ -1,0 +1,1 @@
+"""What every folder shares: errors, findings, names and the horizon."""

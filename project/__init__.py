@@ -1,0 +1,1 @@
+"""A user's project: its settings, `init` and the demo utility."""

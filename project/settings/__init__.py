@@ -1,0 +1,95 @@
+"""The schema of `loadbook.yaml`."""
+
+import zoneinfo
+from typing import Any, Literal
+
+from pydantic import Field, field_validator
+
+from ...common.names import BASE_SCENARIO, lookup
+from ...common.section import MAX_HORIZON_MONTHS, Section
+from ...readers.options import InputOptions
+from .backtest import BacktestSettings
+from .billing import BillingSettings
+from .checks import CheckSettings
+from .classes import ClassSettings, SeriesSettings
+from .departing import DepartingSettings
+from .drivers import DriverSettings
+from .equations import Equation
+from .modifiers import Modifier
+from .operations import ExecutionSettings, ScheduleSettings
+from .system import HourlySettings, LossSettings, PeakSettings
+from .validation import ValidationSettings
+from .weather import WeatherSettings
+
+FORMAT_VERSION = 1
+
+PROJECT_WIDE = frozenset(
+    {"format_version", "name", "inputs", "checks", "horizon_months", "fiscal_year_start", "territories", "scenarios"}
+    | {"schedules", "execution", "backtest"}
+)
+"""Keys that neither a territory nor a scenario may change."""
+
+
+class Settings(Section):
+    format_version: Literal[1] = Field(FORMAT_VERSION, description="The version of this file's format.")
+    name: str = Field("Load forecast", description="The title of the report and the workbook.")
+    timezone: str = Field("UTC", description="The IANA zone of the service area, such as `America/Chicago`.")
+    latitude: float | None = Field(None, ge=-66, le=66, description="Degrees north, for daylight and solar output.")
+    longitude: float | None = Field(None, ge=-180, le=180, description="Degrees east, for solar output.")
+    horizon_months: int = Field(360, ge=1, le=MAX_HORIZON_MONTHS, description="Months to forecast.")
+    fiscal_year_start: int = Field(7, ge=1, le=12, description="The first month of the fiscal year.")
+    inputs: dict[str, InputOptions] = Field({}, description="Where an input is and how to read it, by input name.")
+    checks: CheckSettings = Field(default_factory=CheckSettings, description="Limits of the input checks.")
+    weather: WeatherSettings = Field(default_factory=WeatherSettings, description="Degree days and normals.")
+    billing: BillingSettings = Field(default_factory=BillingSettings, description="Meter-read schedules.")
+    drivers: DriverSettings = Field(default_factory=DriverSettings, description="Economic and other drivers.")
+    class_defaults: SeriesSettings = Field(default_factory=SeriesSettings, description="What every class starts from.")
+    classes: dict[str, ClassSettings] = Field({}, description="What differs for a class, by its name in `sales`.")
+    equations: dict[str, Equation] = Field({}, description="Equations for other series, such as meter connections.")
+    losses: LossSettings = Field(default_factory=LossSettings, description="From sales to net energy for load.")
+    peak: PeakSettings = Field(default_factory=PeakSettings, description="Peak demand.")
+    hourly: HourlySettings = Field(default_factory=HourlySettings, description="The hourly forecast.")
+    modifiers: dict[str, Modifier] = Field({}, description="Layers added to the regressions, by name.")
+    departing: DepartingSettings = Field(default_factory=DepartingSettings, description="Load that others supply.")
+    territories: dict[str, dict[str, Any]] = Field({}, description="Settings that differ for a territory, by name.")
+    scenarios: dict[str, dict[str, Any]] = Field({}, description="Settings that differ in a scenario, by name.")
+    validation: ValidationSettings = Field(default_factory=ValidationSettings, description="`loadbook validate`.")
+    backtest: BacktestSettings = Field(default_factory=BacktestSettings, description="`loadbook backtest`.")
+    schedules: ScheduleSettings = Field(default_factory=ScheduleSettings, description="`loadbook serve`.")
+    execution: ExecutionSettings = Field(default_factory=ExecutionSettings, description="Where tasks run.")
+
+    @field_validator("timezone")
+    @classmethod
+    def _known_zone(cls, name: str) -> str:
+        try:
+            zoneinfo.ZoneInfo(name)
+        except (KeyError, ValueError, OSError):
+            raise ValueError(f"`{name}` is not an IANA time zone; write one such as America/New_York") from None
+        return name
+
+    @property
+    def scenario_names(self) -> list[str]:
+        return [BASE_SCENARIO, *self.scenarios]
+
+    def resolve(self, territory: str, scenario: str = BASE_SCENARIO) -> "Settings":
+        """The settings in force for one territory in one scenario. The scenario has the last word."""
+        plain = self.model_copy(update={"territories": {}, "scenarios": {}})
+        return plain.overlaid(lookup(self.territories, territory) or {}).overlaid(self.scenarios.get(scenario, {}))
+
+    def for_series(self, customer_class: str, region: str) -> SeriesSettings:
+        """`class_defaults`, then the class, then the region."""
+        series = self.class_defaults
+        for layer in self._layers(customer_class, region):
+            series = series.overlaid({key: value for key, value in layer.given().items() if key != "regions"})
+        return series
+
+    def weather_for(self, customer_class: str, region: str) -> WeatherSettings:
+        weather = self.weather
+        for layer in (self.class_defaults, *self._layers(customer_class, region)):
+            weather = weather.overlaid(layer.weather)
+        return weather
+
+    def _layers(self, customer_class: str, region: str) -> list[SeriesSettings]:
+        own = lookup(self.classes, customer_class)
+        regional = lookup(own.regions, region) if own else None
+        return [layer for layer in (own, regional) if layer]

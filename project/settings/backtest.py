@@ -1,0 +1,7 @@
+"""Backtests."""
+
+from ...common.section import Section
+
+
+class BacktestSettings(Section):
+    pass

@@ -1,0 +1,7 @@
+"""Meter-read schedules."""
+
+from ...common.section import Section
+
+
+class BillingSettings(Section):
+    pass

@@ -1,0 +1,7 @@
+"""Input checks."""
+
+from ...common.section import Section
+
+
+class CheckSettings(Section):
+    pass

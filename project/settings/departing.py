@@ -1,0 +1,7 @@
+"""Departing load."""
+
+from ...common.section import Section
+
+
+class DepartingSettings(Section):
+    pass

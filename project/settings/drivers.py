@@ -1,0 +1,7 @@
+"""Economic drivers."""
+
+from ...common.section import Section
+
+
+class DriverSettings(Section):
+    pass

@@ -1,0 +1,7 @@
+"""Equations."""
+
+from ...common.section import Section
+
+
+class Equation(Section):
+    pass

@@ -1,0 +1,7 @@
+"""Load modifiers."""
+
+from ...common.section import Section
+
+
+class Modifier(Section):
+    pass

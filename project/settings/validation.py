@@ -1,0 +1,7 @@
+"""Monthly validation."""
+
+from ...common.section import Section
+
+
+class ValidationSettings(Section):
+    pass

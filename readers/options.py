@@ -1,0 +1,7 @@
+"""How to read one input."""
+
+from ..common.section import Section
+
+
+class InputOptions(Section):
+    pass
