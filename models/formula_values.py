@@ -1,0 +1,105 @@
+"""The monthly values of a parsed formula. Months run along the last axis, and what is unknown is NaN."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from .formula import Name, Node, Term
+
+_ELEMENTWISE: dict[str, Callable[..., np.ndarray]] = {
+    "+": np.add,
+    "-": np.subtract,
+    "*": np.multiply,
+    "/": np.divide,
+    "^": np.power,
+    "log": np.log,
+    "exp": np.exp,
+    "sqrt": np.sqrt,
+    "abs": np.abs,
+    "min": np.minimum,
+    "max": np.maximum,
+}
+_OCTOBER = 9
+
+
+@dataclass(frozen=True)
+class Variables:
+    """What a formula is evaluated on."""
+
+    months: np.ndarray
+    """Consecutive months, counted from January 1970."""
+    trend_origin: int
+    """The month in which `trend` is 0."""
+    read: Callable[[Name], np.ndarray]
+
+
+def evaluate(node: Node, variables: Variables) -> np.ndarray:
+    """The node's value in each month; NaN where it has none, as for the log of zero or a lag before the data."""
+    with np.errstate(all="ignore"):
+        return _finite(_value(node, variables))
+
+
+def design_matrix(terms: Sequence[Term], variables: Variables) -> np.ndarray:
+    """A row for each month and a column for each term."""
+    with np.errstate(all="ignore"):
+        columns = [_value(term.node, variables) for term in terms]
+    return _finite(np.array(columns, dtype=float).reshape(len(terms), len(variables.months)).T)
+
+
+def lag(values: np.ndarray, months: int) -> np.ndarray:
+    shifted = np.full(values.shape, np.nan)
+    if months < values.shape[-1]:
+        shifted[..., months:] = values[..., : values.shape[-1] - months]
+    return shifted
+
+
+def moving_average(values: np.ndarray, months: int) -> np.ndarray:
+    """The mean of this month and the `months - 1` before it."""
+    mean = np.full(values.shape, np.nan)
+    if months <= values.shape[-1]:
+        mean[..., months - 1 :] = np.lib.stride_tricks.sliding_window_view(values, months, axis=-1).mean(axis=-1)
+    return mean
+
+
+def _finite(values: np.ndarray) -> np.ndarray:
+    return np.where(np.isfinite(values), values, np.nan)
+
+
+def _value(node: Node, variables: Variables) -> np.ndarray:
+    if node.op == "name":
+        return variables.read(node.name)
+    if not node.operands:
+        return _calendar(node, variables.months, variables.trend_origin)
+    operands = [_value(operand, variables) for operand in node.operands]
+    if node.op in _ELEMENTWISE:
+        return _ELEMENTWISE[node.op](*operands)
+    (values,), months = operands, variables.months
+    if node.op == "water_year":
+        since_october = (months - _OCTOBER) % 12
+        return np.sum([np.where(since_october >= back, lag(values, back), 0) for back in range(12)], axis=0)
+    option = int(node.options[0] or 0)
+    if node.op == "year_mean":
+        in_year = months // 12 == option - 1970
+        total = values[..., in_year].sum(axis=-1, keepdims=True)
+        return np.broadcast_to(total / 12 if in_year.sum() == 12 else np.nan, values.shape)
+    if node.op == "ma":
+        return moving_average(values, option)
+    return lag(values, option) if node.op == "lag" else values - lag(values, option)
+
+
+def _calendar(node: Node, months: np.ndarray, trend_origin: int) -> np.ndarray:
+    match node.op, node.options:
+        case "number", (value,):
+            return np.full(len(months), value)
+        case "season", (int(first), int(last)):
+            return ((months - first) % 12 <= (last - first) % 12).astype(float)
+        case "dummy", (int(first), last):
+            return ((months >= first) & (months <= (first if last is None else last))).astype(float)
+        case "step", (int(first),):
+            return (months >= first).astype(float)
+        case "ramp", (int(first), int(last_full), int(zero)):
+            return (months >= first) * np.clip((zero - months) / (zero - last_full), 0, 1)
+    start, flat = node.options
+    moving = months if start is None and flat is None else np.clip(months, start, flat)
+    return (moving - (trend_origin if start is None else start)) / 12

@@ -1,0 +1,7 @@
+"""The adaptive estimator."""
+
+from ...common.section import Section
+
+
+class AdaptiveSettings(Section):
+    pass

@@ -1,0 +1,1 @@
+"""Each class's equations for customers and sales, fitted and forecast."""
