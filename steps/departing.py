@@ -11,8 +11,8 @@ from ..common.errors import InputError
 from ..common.findings import Finding, Output
 from ..common.horizon import Horizon
 from ..common.names import fold, lookup, suggest
-from ..models.departures import BUNDLED, CUSTOMERS, SALES, Cap, Move, allocate, delayed
 from ..models.by_year import held
+from ..models.departures import BUNDLED, CUSTOMERS, SALES, Cap, Move, allocate, delayed
 from ..project.settings import Settings
 from ..project.settings.departing import DepartingSettings, Departure
 from .departing_history import Pool, Recorded, recorded_departures

@@ -1,20 +1,79 @@
-"""Load modifiers: from settings and inputs to layers of monthly energy and hourly load."""
+"""Load modifiers: from settings and inputs to layers of monthly energy and hourly load.
 
-from collections.abc import Mapping
+Each kind is a function from its settings to its whole `Impact`; `counting` makes the layer from that.
+"""
+
+from collections.abc import Callable, Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ...common.findings import Output
+from ...common.findings import Finding, Output
 from ...common.horizon import Horizon
+from ...common.names import fold
 from ...models.layer import Layer
 from ...project.settings import Settings
+from ...project.settings.modifiers import SelfGeneration
+from .climate import climate
+from .context import Context, Impact
+from .counting import counting_rule, make_layer, months_in_sample
+from .facilities import self_generation
+from .solar import recorded_solar, solar
+from .stated import adjustment, demand_response, project
+from .storage import storage
+from .tables import efficiency, electrification, table
+from .vehicles import recorded_vehicles, vehicles
+
+_KINDS: dict[str, Callable[[Context, str, Any], list[Impact]]] = {
+    "solar": solar,
+    "vehicles": vehicles,
+    "storage": storage,
+    "self_generation": self_generation,
+    "electrification": electrification,
+    "efficiency": efficiency,
+    "table": table,
+    "demand_response": demand_response,
+    "climate": climate,
+    "project": project,
+    "adjustment": adjustment,
+}
+_KINDS_IN_HISTORY = _KINDS | {"solar": recorded_solar, "vehicles": recorded_vehicles}
 
 
 def history_variables(
     settings: Settings, inputs: Mapping[str, pd.DataFrame], months: pd.DatetimeIndex, classes: list[str]
 ) -> pd.DataFrame | None:
-    return None
+    """What the equations need of the modifiers, by class and month, or None if nothing.
+
+    `self_generation_mwh` is the facilities' output, planned ones included. `added_back_mwh` undoes, in months that have
+    sales, the layers whose `counting` is `added_back`.
+    """
+    added_back = {name: spec for name, spec in settings.modifiers.items() if counting_rule(spec) == "added_back"}
+    if not added_back and "facilities" not in inputs:
+        return None
+    last_actual = min(inputs["sales"]["month"].max(), months[-2])
+    horizon = Horizon(last_actual, int((months > last_actual).sum()))
+    context = Context(settings, horizon, inputs, classes, _first_month(inputs, months[0]))
+    generators = {name: spec for name, spec in settings.modifiers.items() if spec.kind == "self_generation"}
+    if "facilities" in inputs and not generators:
+        generators = {"self_generation": SelfGeneration.model_validate({"kind": "self_generation"})}
+
+    def lowered_mwh(modifiers: Mapping[str, Any]) -> np.ndarray:
+        total = np.zeros((len(context.months), len(classes)))
+        for name, spec in modifiers.items():
+            impacts = _KINDS_IN_HISTORY[spec.kind](context, name, spec)
+            total -= sum(impact.energy_mwh for impact in impacts if not impact.peak_only)
+        return total[-len(months) :]
+
+    return pd.DataFrame(
+        {
+            "customer_class": np.repeat(classes, len(months)),
+            "month": np.tile(months, len(classes)),
+            "self_generation_mwh": lowered_mwh(generators).T.ravel(),
+            "added_back_mwh": np.where(months <= last_actual, lowered_mwh(added_back).T, 0.0).ravel(),
+        }
+    )
 
 
 def build_layers(
@@ -27,4 +86,67 @@ def build_layers(
     temperature_f: np.ndarray | None,
     base_load_mw: np.ndarray | None,
 ) -> tuple[list[Layer], Output]:
-    return [], Output()
+    """A layer for each modifier, in the order of the settings, and the tables that show them."""
+    modifiers = settings.modifiers
+    unused = _unused_inputs(settings, inputs)
+    if not modifiers:
+        return [], Output(findings=unused)
+    classes = sorted(class_forecast["customer_class"].unique())
+    first_month = _first_month(inputs, inputs["sales"]["month"].min())
+    context = Context(
+        settings, horizon, inputs, classes, first_month, class_forecast, drivers, temperature_f, base_load_mw
+    )
+    in_sample = months_in_sample(context, samples)
+    built = {}
+    # Storage goes last, since it may be paired with a solar layer.
+    for name, spec in sorted(modifiers.items(), key=lambda item: item[1].kind == "storage"):
+        built[name] = make_layer(context, name, spec, _KINDS[spec.kind](context, name, spec), in_sample)
+    layers = [built[name] for name in modifiers]
+    _require_positive_sales(context, layers)
+
+    tables = {name: pd.concat(pieces, ignore_index=True) for name, pieces in context.rows.items()}
+    tables["modifier_layers"] = pd.DataFrame(
+        [
+            (name, position, spec.kind, counting_rule(spec), spec.reason)
+            for position, (name, spec) in enumerate(modifiers.items(), 1)
+        ],
+        columns=["layer", "position", "kind", "counting", "reason"],
+    )
+    return layers, Output(tables, context.findings + unused)
+
+
+def _first_month(inputs: Mapping[str, pd.DataFrame], first: pd.Timestamp) -> pd.Timestamp:
+    """Adoption may be recorded from before the sales."""
+    return min(first, inputs["adoption"]["month"].min()) if "adoption" in inputs else first
+
+
+def _unused_inputs(settings: Settings, inputs: Mapping[str, pd.DataFrame]) -> list[Finding]:
+    """A table or technology changes nothing until a modifier names it, which is easy to forget."""
+    findings = []
+    for input_name, column, key in (("adoption", "technology", "technology"), ("layer_energy", "layer", "table")):
+        if input_name in inputs:
+            used = {fold(getattr(spec, key) or name) for name, spec in settings.modifiers.items() if hasattr(spec, key)}
+            if names := [name for name in inputs[input_name][column].unique() if fold(name) not in used]:
+                message = f"No modifier uses these rows of the `{input_name}` input, so they change nothing."
+                severity = "note" if settings.modifiers else "warning"
+                findings.append(Finding("modifier_input_unused", message, input_name, ", ".join(names), severity))
+    if "facilities" in inputs and all(spec.kind != "self_generation" for spec in settings.modifiers.values()):
+        message = "There is no `self_generation` modifier, so the facilities count only in equations that use them."
+        findings.append(Finding("modifier_input_unused", message, "facilities", severity="note"))
+    return findings
+
+
+def _require_positive_sales(context: Context, layers: list[Layer]) -> None:
+    energy_mwh = np.array([layer.energy_mwh.to_numpy() for layer in layers])
+    retail_mwh = context.regression_mwh + energy_mwh.sum(axis=0)
+    negative = np.argwhere((retail_mwh < -1e-9) & (energy_mwh < 0).any(axis=0))
+    if len(negative):
+        month, column = negative[0]
+        largest = int(np.argmin(energy_mwh[:, month, column]))
+        taken_mwh, regression_mwh = -energy_mwh[largest, month, column], context.regression_mwh[month, column]
+        raise context.error(
+            layers[largest].name,
+            f"{context.classes[column]} sales would be {retail_mwh[month, column]:,.0f} MWh in "
+            f"{context.horizon.index[month]:%Y-%m}. This layer takes {taken_mwh:,.0f} MWh, the "
+            f"most of any, from a regression of {regression_mwh:,.0f}. Check its size, units and class.",
+        )

@@ -1,0 +1,54 @@
+"""Layers that the settings state outright: projects, manual adjustments and demand response."""
+
+import numpy as np
+
+from ...models.by_year import interpolated
+from ...project.settings.modifiers import Adjustment, DemandResponse, Project
+from . import profiles
+from .context import Context, Impact
+
+
+def project(context: Context, layer: str, spec: Project) -> list[Impact]:
+    running = _months_running(context, spec, spec.delay_months)
+    demand_mw = spec.mw * spec.probability * np.minimum(running / spec.ramp_months, 1)
+    level = np.outer(demand_mw, context.class_shares(layer, spec.customer_class, spec.class_shares))
+    if spec.peak_only:
+        return [Impact(level, profiles.flat(context), peak_only=True)]
+    return [Impact(level * spec.load_factor, profiles.given(context, layer, spec.shape) or profiles.flat(context))]
+
+
+def adjustment(context: Context, layer: str, spec: Adjustment) -> list[Impact]:
+    shares = context.class_shares(layer, spec.customer_class, spec.class_shares)
+    in_force = (_months_running(context, spec, 0) > 0) & (np.arange(len(context.months)) >= context.history)
+    if not in_force.any():
+        context.note(
+            "adjustment_outside_horizon", layer, "None of its months is in the forecast, so it changes nothing."
+        )
+    energy_mwh = np.outer(in_force, shares) * spec.monthly_mwh
+    energy_mwh[context.history :] += (
+        np.outer(in_force[context.history :], shares > 0) * context.regression_mwh * spec.percent / 100
+    )
+    profile = profiles.given(context, layer, spec.shape) or profiles.like_system(context)
+    unshaped = (profile.monthly_mwh == 0) & energy_mwh.any(axis=1)
+    if unshaped.any():
+        month = context.months[np.argmax(unshaped)]
+        raise context.error(layer, f"it has energy in {month:%Y-%m}, when its shape has none. Change one of them.")
+    impacts = [Impact(energy_mwh / np.where(profile.monthly_mwh == 0, 1, profile.monthly_mwh)[:, None], profile)]
+    if spec.peak_mw:
+        impacts.append(Impact(np.outer(in_force, shares) * spec.peak_mw, profile, peak_only=True))
+    return impacts
+
+
+def demand_response(context: Context, layer: str, spec: DemandResponse) -> list[Impact]:
+    callable_ = np.isin(context.month_of_year + 1, spec.months) & (context.years >= min(spec.mw))
+    callable_[: context.history] = False
+    shares = context.class_shares(layer, spec.customer_class, spec.class_shares)
+    level = -np.outer(interpolated(spec.mw, context.years) * callable_, shares)
+    return [Impact(level, profiles.flat(context), peak_only=True)]
+
+
+def _months_running(context: Context, spec: Project | Adjustment, delay: int) -> np.ndarray:
+    """1 in its first month, 2 in the next and so on; 0 before it starts and after it ends."""
+    month = np.arange(len(context.months)) - delay
+    running = np.maximum(month - context.position(spec.start) + 1, 0)
+    return np.where(month <= context.position(spec.end), running, 0) if spec.end else running
