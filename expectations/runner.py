@@ -1,5 +1,143 @@
-"""Runs a suite on a frame."""
+"""Runs the suites in `suites/` with Great Expectations, and says which rows failed which expectation."""
+
+import functools
+import json
+import os
+import threading
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from importlib import resources
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+_ONE_AT_A_TIME = threading.Lock()
+"""Great Expectations keeps its current context in a global, and batches used across threads give wrong results."""
+
+
+@dataclass(frozen=True)
+class Rule:
+    """One expectation of a suite, with what its `meta` says of a failure."""
+
+    configuration: dict[str, Any]
+    code: str
+    severity: Literal["error", "warning", "note"]
+    message: str
+    evidence: str = ""
+    """How to show one failing row: `{month}: {sales_mwh} MWh`."""
+    whole_territory: bool = False
+    """Whether a failure is about the territory, rather than about the class, station or series on the row."""
+    action: str = ""
+    """What is done with failing rows: `drop`, `blank <columns>` or `keep out of fit`."""
+
+    @property
+    def column(self) -> str | None:
+        return self.configuration["kwargs"].get("column")
+
+
+@dataclass(frozen=True)
+class Suite:
+    name: str
+    key: tuple[str, ...]
+    """The columns that tell rows apart, where the input has them."""
+    subject: tuple[str, ...]
+    """The columns that name what a row is about."""
+    given: tuple[Rule, ...]
+    """Rules for the input's own columns and its key."""
+    derived: tuple[Rule, ...]
+    """Rules for columns that are worked out from an input that has passed the others."""
+    optional: frozenset[str]
+    """Columns whose rules apply only where the frame has them."""
+
+    def applicable(self, rules: Iterable[Rule], frame: pd.DataFrame) -> list[Rule]:
+        return [rule for rule in rules if rule.column not in self.optional or rule.column in frame]
+
+
+@dataclass(frozen=True)
+class Failure:
+    rule: Rule
+    rows: np.ndarray
+    """Positions in the frame. Empty where the table or a column fails as a whole."""
 
 
 def warm_up() -> None:
     """Import Great Expectations, so that a caller can overlap the wait with other work."""
+    os.environ["GX_ANALYTICS_ENABLED"] = "false"
+    with _ONE_AT_A_TIME:
+        import great_expectations  # noqa: F401
+
+
+@functools.cache
+def load_suite(name: str) -> Suite:
+    suite = json.loads(resources.files(__package__).joinpath("suites", f"{name}.json").read_text(encoding="utf-8"))
+    rules = [Rule({"type": one["type"], "kwargs": one["kwargs"]}, **one["meta"]) for one in suite["expectations"]]
+    derived = suite["meta"]["derived_columns"]
+    return Suite(
+        name,
+        key=tuple(suite["meta"]["key"]),
+        subject=tuple(suite["meta"]["subject"]),
+        given=tuple(rule for rule in rules if rule.column not in derived),
+        derived=tuple(rule for rule in rules if rule.column in derived),
+        optional=frozenset(suite["meta"]["optional_columns"]),
+    )
+
+
+def run_rules(rules: list[Rule], frame: pd.DataFrame, limits: Mapping[str, Any]) -> list[Failure]:
+    """The failures in the order of `rules`. `limits` holds the values of their `$PARAMETER`s."""
+    warm_up()
+    columns = list(dict.fromkeys(rule.column for rule in rules if rule.column in frame))
+    with _ONE_AT_A_TIME:
+        batch = _batch(frame[columns or list(frame.columns[:1])].reset_index(drop=True))
+        # Listing rows doubles the cost of an expectation, and most pass.
+        verdicts = _validate(batch, rules, limits, "BOOLEAN_ONLY")
+        failed = [rule for rule, verdict in zip(rules, verdicts, strict=True) if not verdict.success]
+        details = _validate(batch, failed, limits, "COMPLETE")
+    return [
+        Failure(rule, np.array(detail.result.get("unexpected_index_list", []), dtype=np.int64))
+        for rule, detail in zip(failed, details, strict=True)
+    ]
+
+
+def _batch(frame: pd.DataFrame) -> Any:
+    import great_expectations as gx
+    from great_expectations.data_context.types import base
+
+    config = base.DataContextConfig(
+        store_backend_defaults=base.InMemoryStoreBackendDefaults(init_temp_docs_sites=False),
+        analytics_enabled=False,
+        progress_bars=base.ProgressBarsConfig(globally=False),
+    )
+    context = gx.get_context(mode="ephemeral", project_config=config)
+    asset = context.data_sources.add_pandas("inputs").add_dataframe_asset("input")
+    return asset.add_batch_definition_whole_dataframe("all").get_batch({"dataframe": frame})
+
+
+def _validate(batch: Any, rules: list[Rule], limits: Mapping[str, Any], detail: str) -> list[Any]:
+    """One result per rule. A rule that could not be judged is a fault of the suite, and never counts as passed."""
+    import great_expectations as gx
+    from great_expectations.expectations.registry import get_expectation_impl
+
+    if not rules:
+        return []
+    # Built one by one, because a suite made from JSON drops a misspelled expectation with only a log line.
+    expectations = [
+        get_expectation_impl(rule.configuration["type"])(**rule.configuration["kwargs"], meta={"position": position})
+        for position, rule in enumerate(rules)
+    ]
+    results = batch.validate(
+        gx.ExpectationSuite(name="input", expectations=expectations),
+        result_format={"result_format": detail, "partial_unexpected_count": 0, "return_unexpected_index_query": False},
+        expectation_parameters=dict(limits),
+    ).results
+    by_position = {result.expectation_config.meta["position"]: result for result in results}
+    for position, rule in enumerate(rules):
+        result = by_position.get(position)
+        if result is None or (not result.success and _raised(result.exception_info)):
+            raise RuntimeError(f"The expectation `{rule.code}` on `{rule.column}` could not be judged: {result}")
+    return [by_position[position] for position in range(len(rules))]
+
+
+def _raised(exception_info: Mapping[str, Any]) -> bool:
+    """The record is either one exception's, or one for each metric that raised."""
+    return bool(exception_info.get("raised_exception", exception_info))

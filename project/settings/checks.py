@@ -29,7 +29,7 @@ class CheckSettings(Section):
         0.03, gt=0, le=10, description="Warn where a customer count moves by more than this share in a month."
     )
     erratic_billing: float = Field(
-        0.10,
+        0.12,
         gt=0,
         le=10,
         description="Warn where a class's sales, seasons apart, typically swing by more than this share each month.",

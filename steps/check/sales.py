@@ -1,0 +1,149 @@
+"""Columns that the `sales` suite judges. Its JSON says what each one means."""
+
+import numpy as np
+import pandas as pd
+
+from .arrays import Columns, by_group, log_of_positive, median, run_lengths, shifted, values, window
+from .grid import SalesGrid
+
+
+def sales_columns(frame: pd.DataFrame) -> Columns:
+    series = SalesGrid(frame, ["territory", "customer_class", "region"])
+    totals = SalesGrid(frame, ["territory"])
+    return {
+        "given_mwh": values(frame, "sales_mwh"),
+        "month_mwh": series.on_rows(series.sales),
+        "usual_mwh": series.on_rows(series.usual),
+        "month_customers": series.on_rows(series.customers),
+        **_units(series),
+        **_history(series, totals),
+        **_odd_months(series),
+        **_customers(series),
+        **_reclassified(series),
+        **_last_month(series, totals),
+    }
+
+
+def _units(grid: SalesGrid) -> Columns:
+    """A slip of units or sign lasts for months, or hits every class at once."""
+
+    def decades_from_median(amounts: np.ndarray) -> np.ndarray:
+        logs = log_of_positive(np.abs(amounts))
+        # A median that is one of the values, so that it cannot fall between two units used for equally long.
+        middle = np.maximum(np.isfinite(logs).sum(axis=1, keepdims=True) - 1, 0) // 2
+        return (logs - np.take_along_axis(np.sort(logs, axis=1), middle, axis=1)) / np.log(10)
+
+    def in_all_classes(flags: np.ndarray) -> np.ndarray:
+        return flags & grid.in_territory(flags | ~(np.abs(grid.sales) > 0), np.logical_and)
+
+    decades = decades_from_median(grid.sales)
+    thousandfold = np.abs(decades) > 2.5
+    revenue = grid.summed(values(grid.frame, "revenue_usd"))
+    truly_so = (np.abs(decades - decades_from_median(revenue)) < 1) | (
+        np.abs(decades - decades_from_median(grid.customers)) < 1
+    )
+    alone = run_lengths(thousandfold & ~truly_so & (np.abs(decades) < 3.5)) >= 6
+    negative = grid.sales < 0
+    return {
+        "scale": grid.once(np.where(alone | in_all_classes(thousandfold), 10**decades, 1)),
+        "negative_months": grid.once(np.maximum(run_lengths(negative), 2 * run_lengths(in_all_classes(negative)))),
+    }
+
+
+def _history(series: SalesGrid, totals: SalesGrid) -> Columns:
+    def months_missing_before(grid: SalesGrid) -> np.ndarray:
+        months = np.arange(grid.shape[1])
+        latest = shifted(np.fmax.accumulate(np.where(grid.known, months, np.nan), axis=1), -1)
+        return np.where(grid.known, months - latest - 1, np.nan)
+
+    months_left = np.cumsum(totals.known[:, ::-1], axis=1)[:, ::-1]
+    months_given = totals.known.sum(axis=1)
+    longest = np.where(np.arange(len(months_given)) == months_given.argmax(), months_given, np.nan)
+    return {
+        "longest_history_months": totals.once(totals.at_end(longest)),
+        "history_months": series.once(series.at_end(series.known.sum(axis=1))),
+        "months_missing": series.once(months_missing_before(series)),
+        "months_adrift": totals.once(np.where(months_left <= 3, months_missing_before(totals), np.nan)),
+        "months_behind": series.once(series.at_end(series.in_territory(series.last, np.maximum) - series.last)),
+    }
+
+
+def _odd_months(grid: SalesGrid) -> Columns:
+    share = grid.sales / grid.usual
+    cancelled = share < 0.25
+    rebill = cancelled & ((shifted(share, 1) > 1.5) | (shifted(share, -1) > 1.5))
+    in_pair = rebill | ((share > 1.5) & ((shifted(rebill * 1.0, 1) == 1) | (shifted(rebill * 1.0, -1) == 1)))
+    beyond_swings = np.abs(log_of_positive(share)) > 4 * grid.swing[:, None]
+    step = _lasting_step(grid.adjusted)
+    return {
+        "rebill": grid.once(in_pair),
+        "unpaired_mwh": grid.once(np.where(in_pair, np.nan, grid.sales)),
+        "share_of_usual": grid.once(np.where(beyond_swings & ~in_pair, share, np.nan)),
+        "level_ratio": grid.once(np.exp(np.where(np.abs(step) > 3 * grid.swing[:, None], step, np.nan))),
+        "swing": grid.once(grid.at_end(grid.swing)),
+    }
+
+
+def _lasting_step(logs: np.ndarray) -> np.ndarray:
+    """The median of six months over that of the six before, in the month that moved most that way. Else NaN."""
+    ahead = window(logs, 0, 5)
+    step = median(ahead) - median(window(logs, -6, -1))
+    change = logs - shifted(logs, -1)
+    largest = np.fmax.reduce(window(change, -3, 3) * np.sign(step)[..., None], axis=-1)
+    is_step = (change * np.sign(step) >= np.maximum(largest, np.abs(step) / 2)) & (np.isfinite(ahead).sum(axis=-1) >= 3)
+    return np.where(is_step, step, np.nan)
+
+
+def _customers(grid: SalesGrid) -> Columns:
+    before = shifted(grid.customers, -1)
+    moved = np.abs(grid.customers - before)
+    same = run_lengths(moved == 0)
+    return {
+        "customers_before": grid.on_rows(before),
+        "customer_change": grid.once(np.where((moved >= 10) & (before > 0), moved / before, np.nan)),
+        "months_unchanged": grid.once(grid.at_end(same[np.arange(len(same)), grid.last] + 1)),
+        "customers_billed": grid.once(np.where(grid.sales > 0, np.nan_to_num(grid.customers), np.nan)),
+    }
+
+
+def _reclassified(grid: SalesGrid) -> Columns:
+    """A lasting step in customers or sales that another series of the territory mirrors in the same month."""
+
+    def mirrored(logs: np.ndarray, least: np.ndarray | float) -> np.ndarray:
+        before, after = np.exp(median(window(logs, -6, -1))), np.exp(median(window(logs, 0, 5)))
+        moved = np.where(np.abs(after / before - 1) > 0.03, after - before, 0)
+        gained, lost = (grid.in_territory(np.maximum(sign * moved, 0), np.add) for sign in (1, -1))
+        larger = np.maximum(gained, lost)
+        takes_part = (np.minimum(gained, lost) > larger / 2) & (np.abs(moved) > larger / 3)
+        return takes_part & grid.in_territory(takes_part & (np.abs(_lasting_step(logs)) > least), np.logical_or)
+
+    in_customers = mirrored(log_of_positive(np.where(grid.customers >= 50, grid.customers, np.nan)), 0.1)
+    in_sales = mirrored(grid.adjusted, np.maximum(0.25, 4 * grid.swing[:, None]))
+    return {"reclassified": grid.once(in_customers | in_sales)}
+
+
+def _last_month(series: SalesGrid, totals: SalesGrid) -> Columns:
+    """The share of the territory's last month that seems to be billed, where that is clearly not all of it."""
+    is_last = series.month == series.in_territory(series.last, np.maximum)[series.series]
+    share = np.fmin(_billed_share(totals, swings=3), _billed_share(series, swings=6))
+    columns = {}
+    if "cycle" in series.frame:
+        cycles = series.cycles
+        fewest_before = np.fmin.reduce(window(cycles, -6, -1), axis=-1)
+        fewest_after = np.fmin.reduce(window(cycles, 1, 6), axis=-1)
+        columns["cycles_missing"] = series.once(np.minimum(fewest_before, fewest_after) - cycles)
+        columns["cycles_unbilled"] = np.where(is_last, series.on_rows(fewest_before - cycles), np.nan)
+    blanks = by_group(np.isnan(values(series.frame, "sales_mwh")), series.cell, "sum")
+    columns["blank_parts"] = np.where(series.on_rows(series.known) == 1, blanks, np.nan)
+    return columns | {"billed_share": np.where(is_last, share, np.nan)}
+
+
+def _billed_share(grid: SalesGrid, swings: float) -> np.ndarray:
+    """Sales over the lower of the last 3 and the last 12 months' level, in season, on each row. NaN unless it is
+    `swings` standard deviations short, or customers are short too."""
+    level = np.fmin(median(window(grid.adjusted, -3, -1)), median(window(grid.adjusted, -12, -1)))
+    share = grid.sales / np.exp(level + np.nan_to_num(grid.season))
+    spread = np.where(np.isnan(grid.season), 0.2, grid.swing[:, None])
+    customer_share = grid.customers / np.fmin.reduce(window(grid.customers, -3, -1), axis=-1)
+    clearly_short = (share < np.exp(-np.maximum(swings * spread, 0.06 * swings))) | (customer_share < 0.85)
+    return grid.on_rows(np.where(clearly_short, np.maximum(share, 0), np.nan))
