@@ -1,0 +1,42 @@
+"""The indices of Itron's statistically adjusted end-use (SAE) model. Each is 1 in the base year."""
+
+import numpy as np
+
+from .formula_values import moving_average
+
+AVERAGE_MONTH_DAYS = 30.44
+
+
+def surface_area_sqft(floor_area_sqft: np.ndarray) -> np.ndarray:
+    """Roof and walls of a dwelling with an aspect ratio of 0.75, one in four having two storeys."""
+    return 892 + 1.44 * floor_area_sqft
+
+
+def annual_index(years: np.ndarray, given_years: np.ndarray, values: np.ndarray, base_year: int) -> np.ndarray:
+    """`values` relative to the base year: straight lines between the given years, flat outside them, 1 if none."""
+    known = np.isfinite(values)
+    if not known.any():
+        return np.ones(len(years))
+    order = np.argsort(given_years[known])
+    points = given_years[known][order], values[known][order]
+    with np.errstate(all="ignore"):
+        return np.interp(years, *points) / np.interp(base_year, *points)
+
+
+def equipment_index(saturation: np.ndarray, efficiency: np.ndarray, unit_consumption: np.ndarray) -> np.ndarray:
+    """From the three's own indices: it rises with ownership and unit consumption, and falls with efficiency."""
+    with np.errstate(all="ignore"):
+        return saturation * unit_consumption / efficiency
+
+
+def elastic_response(values: np.ndarray, in_base_year: np.ndarray, elasticity: float) -> np.ndarray:
+    with np.errstate(all="ignore"):
+        return (values / values[in_base_year].mean()) ** elasticity
+
+
+def long_run_price(price: np.ndarray, years: int) -> np.ndarray:
+    """The moving average that equipment responds to. Before the record, prices are those of its first year."""
+    first = int(np.isfinite(price).argmax())
+    months = 12 * years
+    padded = np.concatenate([np.full(first + months, price[first : first + 12].mean()), price[first:]])
+    return moving_average(padded, months)[months:]

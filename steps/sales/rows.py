@@ -1,0 +1,50 @@
+"""Collects the rows of many equations as arrays, so that each table becomes a frame only once."""
+
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+_TEXT = pd.StringDtype("pyarrow", na_value=np.nan)
+
+
+class Rows:
+    def __init__(self) -> None:
+        self._blocks: dict[str, list[tuple[int, dict[str, Any]]]] = defaultdict(list)
+
+    def add(self, table: str, count: int, **columns: Any) -> None:
+        """A column is an array of `count` values, or one value for all. Text may be a list, spread evenly over them."""
+        if count:
+            self._blocks[table].append((count, columns))
+
+    def frames(self) -> dict[str, pd.DataFrame]:
+        return {table: _frame(blocks) for table, blocks in self._blocks.items()}
+
+
+def _frame(blocks: list[tuple[int, dict[str, Any]]]) -> pd.DataFrame:
+    counts = [count for count, _ in blocks]
+    columns = {}
+    for name, first in blocks[0][1].items():
+        pieces = [block[name] for _, block in blocks]
+        if first is None or isinstance(first, str | list):
+            columns[name] = _text(pieces, counts)
+        elif isinstance(first, np.ndarray):
+            columns[name] = np.concatenate(pieces)
+        else:
+            columns[name] = np.array(pieces).repeat(counts)
+    return pd.DataFrame(columns, copy=False)
+
+
+def _text(pieces: list[Any], counts: list[int]) -> pd.arrays.ArrowStringArray:
+    labels: list[str | None] = []
+    repeats: list[int] = []
+    for piece, count in zip(pieces, counts, strict=True):
+        own = piece if isinstance(piece, list) else [piece]
+        labels += own
+        repeats += [count // len(own)] * len(own)
+    values = pa.array(labels, pa.large_string())
+    if len(labels) < sum(counts):
+        values = values.take(np.arange(len(labels)).repeat(repeats))
+    return pd.arrays.ArrowStringArray(values, dtype=_TEXT)

@@ -1,0 +1,192 @@
+"""The SAE variables `xheat`, `xcool` and `xother` [kWh per customer in the month], and their end uses."""
+
+import numpy as np
+import pandas as pd
+
+from ...common.errors import InputError
+from ...common.names import fold
+from ...models import sae
+from ...models.formula import Name, Node, parse_expression
+from ...models.formula_values import evaluate
+from ...project.settings.sae import Elasticities, SaeSettings
+from .plan import SAE_VARIABLES
+from .scope import Scope
+
+_KWH_PER_MWH = 1000
+
+
+def define_sae_variables(scope: Scope) -> None:
+    """Each variable is the sum of its end uses' indices, kept as `sae.<group>.<end use>`, times a usage factor."""
+    settings = scope.settings.sae or SaeSettings()
+    end_uses = _rows(scope, "end_uses")
+    if end_uses is None:
+        raise InputError(f"`xheat`, `xcool` and `xother` need rows for `{scope.model.owner}` in an `end_uses` input.")
+    base_year = settings.base_year or _first_year_with_intensities(end_uses)
+    in_base_year = scope.months // 12 == base_year - 1970
+    if in_base_year[: scope.first_forecast].sum() < 12:
+        raise InputError(
+            f"The SAE base year {base_year} is not a whole year of the sales history. Set `sae.base_year`."
+        )
+    indices = _end_use_indices(scope, end_uses, base_year)
+    for variable, group in SAE_VARIABLES.items():
+        response = _economic_response(scope, settings, group, in_base_year)
+        own = {name: index * response for name, index in indices.items() if name[1] == group}
+        scope.values |= own
+        scope.values["sae", group] = sum(own.values(), np.zeros(len(scope.months)))
+        scope.definitions[variable] = _definition(scope, settings, group, in_base_year)
+    if settings.calibrate:
+        _calibrate(scope, in_base_year, base_year)
+
+
+def end_use_shares(scope: Scope, variable: Name) -> dict[str, np.ndarray]:
+    """Each end use's part of an SAE variable, by month."""
+    group = ("sae", SAE_VARIABLES[variable])
+    total = scope.values[group]
+    return {
+        name[2]: np.divide(index, total, out=np.zeros(len(total)), where=total != 0)
+        for name, index in scope.values.items()
+        if len(name) == 3 and name[:2] == group
+    }
+
+
+def _rows(scope: Scope, name: str) -> pd.DataFrame | None:
+    """The class's own rows of an input, or else those for no class in particular."""
+    frame = scope.data.case.inputs.get(name)
+    if frame is not None and "customer_class" in frame:
+        classes = frame["customer_class"].fillna("").map(fold)
+        own = classes == fold(scope.model.owner)
+        frame = frame[own if own.any() else classes == ""]
+    return None if frame is None or frame.empty else frame
+
+
+def _numbers(frame: pd.DataFrame, column: str) -> np.ndarray:
+    return frame[column].to_numpy(float) if column in frame else np.full(len(frame), np.nan)
+
+
+def _first_year_with_intensities(end_uses: pd.DataFrame) -> int:
+    years = _numbers(end_uses, "year")[np.isfinite(_numbers(end_uses, "intensity_kwh"))]
+    if not len(years):
+        raise InputError("`end_uses` has no `intensity_kwh`. Give each end use's kWh per household in the base year.")
+    return int(years.min())
+
+
+def _end_use_indices(scope: Scope, end_uses: pd.DataFrame, base_year: int) -> dict[Name, np.ndarray]:
+    """Heating and cooling in kWh a year; other uses in kWh in the month."""
+    years = scope.months // 12 + 1970
+    structure = _structural_index(scope, years, base_year)
+    multipliers = _monthly_multipliers(scope, end_uses)
+    indices: dict[Name, np.ndarray] = {}
+    held: list[str] = []
+    for (end_use, group), rows in end_uses.groupby(["end_use", "group"], sort=False):
+        given = _numbers(rows, "year")
+        intensity = _numbers(rows, "intensity_kwh")[given == base_year]
+        if not np.isfinite(intensity).any():
+            raise InputError(f"`end_uses` has no `intensity_kwh` for `{end_use}` in the base year {base_year}. Add it.")
+        columns = (_numbers(rows, column) for column in ("saturation", "efficiency", "uec_kwh"))
+        index = intensity[0] * sae.equipment_index(*(sae.annual_index(years, given, c, base_year) for c in columns))
+        if not np.isfinite(index).all():
+            raise InputError(
+                f"`{end_use}` in `end_uses` has an efficiency of zero, or no saturation or consumption in {base_year}, "
+                "so it has no index. Correct it, or model a new end use as a modifier."
+            )
+        monthly = multipliers.get(fold(end_use), np.full(12, 1 / 12))[scope.months % 12]
+        indices["sae", group, end_use] = index * (monthly if group == "other" else structure)
+        if given.max() < years[-1] or given.min() > scope.variables.trend_origin // 12 + 1970:
+            held.append(f"{end_use} ({given.min():.0f}-{given.max():.0f})")
+    if held:
+        message = (
+            "`end_uses` does not cover the history and horizon, so indices are held at their nearest year's value."
+        )
+        scope.warn("sae_indices_held", message, ", ".join(held))
+    return indices
+
+
+def _structural_index(scope: Scope, years: np.ndarray, base_year: int) -> np.ndarray:
+    dwellings = _rows(scope, "dwellings")
+    if dwellings is None:
+        scope.note("sae_no_dwellings", "There is no `dwellings` input, so shell and floor area are held constant.")
+        return np.ones(len(years))
+    given = _numbers(dwellings, "year")
+    if given.max() < years[-1]:
+        scope.warn("sae_dwellings_held", f"`dwellings` ends in {given.max():.0f}, and is held at that year's values.")
+    area = sae.surface_area_sqft(_numbers(dwellings, "floor_area_sqft"))
+    shell = _numbers(dwellings, "shell_index")
+    return sae.annual_index(years, given, shell, base_year) * sae.annual_index(years, given, area, base_year)
+
+
+def _monthly_multipliers(scope: Scope, end_uses: pd.DataFrame) -> dict[str, np.ndarray]:
+    """Each month's share of the year, whether the input's add up to 1 or to 12."""
+    frame = _rows(scope, "monthly_multipliers")
+    others = set(end_uses.loc[end_uses["group"] == "other", "end_use"].map(fold))
+    shares: dict[str, np.ndarray] = {}
+    unused, rescaled = [], []
+    for end_use, rows in frame.groupby("end_use", sort=False) if frame is not None else ():
+        values = np.full(12, np.nan)
+        values[rows["month_of_year"].to_numpy(int) - 1] = rows["multiplier"].to_numpy(float)
+        if fold(end_use) not in others:
+            unused.append(end_use)
+            continue
+        if not values.sum() > 0:
+            raise InputError(f"`monthly_multipliers` needs all 12 months for `{end_use}`, and not all zero.")
+        if min(abs(values.sum() - 1), abs(values.mean() - 1)) > 0.01:
+            rescaled.append(f"{end_use} ({values.sum():g})")
+        shares[fold(end_use)] = values / values.sum()
+    if unused:
+        message = "Some `monthly_multipliers` are for no end use of the group `other`, and are not used."
+        scope.warn("sae_multipliers_unused", message, ", ".join(unused))
+    if rescaled:
+        message = "Some `monthly_multipliers` add up to neither 1 nor 12, and were rescaled."
+        scope.warn("sae_multipliers_rescaled", message, ", ".join(rescaled))
+    return shares
+
+
+def _economic_response(scope: Scope, settings: SaeSettings, group: str, in_base_year: np.ndarray) -> np.ndarray:
+    elasticities: Elasticities = getattr(settings, group)
+    response = np.ones(len(scope.months))
+    for key, elasticity in elasticities.model_dump().items():
+        source = key.removeprefix("long_run_")
+        text = getattr(settings, source)
+        if text is None and elasticity and key in elasticities.model_fields_set:
+            raise InputError(f"`sae.{group}.{key}` is set, but `sae.{source}` names no series for it. Add one.")
+        if text is None or not elasticity:
+            continue
+        if not SAE_VARIABLES.keys().isdisjoint(parse_expression(text).lags):
+            raise InputError(f"`sae.{source}` uses an SAE variable, which is made from it. Use drivers instead.")
+        values = scope.required(text)
+        if not (values[in_base_year] > 0).all() or (values <= 0).any():
+            raise InputError(f"`sae.{source}` (`{text}`) must be positive, and known throughout the base year.")
+        if key != source:
+            values = sae.long_run_price(values, settings.long_run_years)
+        response *= sae.elastic_response(values, in_base_year, elasticity)
+    return response
+
+
+def _definition(scope: Scope, settings: SaeSettings, group: str, in_base_year: np.ndarray) -> Node:
+    text = f"sae.{group}"
+    if group == "other" or settings.weather_by_billing_days:
+        text += f" * billing_days / {sae.AVERAGE_MONTH_DAYS}"
+    if group == "other":
+        return parse_expression(text)
+    name, prior = "hdd" if group == "heating" else "cdd", settings.prior_month_weight
+    base = float(scope.read((name,))[in_base_year].sum())
+    if not base > 0 and scope.values["sae", group].any():
+        raise InputError(
+            f"The SAE base year has no `{name}`, so {group} cannot be indexed to it. Change the year or base."
+        )
+    weighted = f"({1 - prior} * {name} + {prior} * lag({name}))" if prior else name
+    return parse_expression(f"{text} * {weighted} / {base or 1}")
+
+
+def _calibrate(scope: Scope, in_base_year: np.ndarray, base_year: int) -> None:
+    with np.errstate(all="ignore"):
+        billed_kwh = _KWH_PER_MWH * (scope.history / scope.read(("customers",)))[in_base_year].sum()
+    modelled_kwh = sum(evaluate(scope.definitions[name], scope.variables)[in_base_year].sum() for name in SAE_VARIABLES)
+    if scope.model.role != "sales" or not (0 < billed_kwh < np.inf and modelled_kwh > 0):
+        raise InputError(
+            f"SAE calibration needs a sales equation, with sales and customers in each month of {base_year}. "
+            "Choose another `sae.base_year`, or set `sae.calibrate: false`."
+        )
+    factor = billed_kwh / modelled_kwh
+    scope.values |= {name: values * factor for name, values in scope.values.items() if name[:-1][:1] == ("sae",)}
+    message = f"End-use intensities were multiplied by {factor:.4f}, to add up to the billed use of {base_year}."
+    scope.note("sae_calibrated", message, f"{billed_kwh:,.0f} kWh per customer billed; {modelled_kwh:,.0f} before")
