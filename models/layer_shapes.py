@@ -60,7 +60,7 @@ def clock_of(hours: pd.DatetimeIndex, standard_offset_h: float) -> Clock:
         month_of_year=month_of_year[day],
         day=day - 1,
         hour=wall % 24,
-        is_weekend=(days.dayofweek.to_numpy() >= 5)[day],
+        is_weekend=(days.day_of_week.to_numpy() >= 5)[day],
         hour_of_year=day_of_year[standard // 24 - first_day] * 24 + standard % 24,
     )
 

@@ -34,7 +34,7 @@ def recorded_departures(sales: pd.DataFrame, horizon: Horizon, classes: list[str
     past = past.assign(**{name: default for name, default in _DEFAULTS.items() if name not in past})
     keys = ["month", "customer_class", "service", "provider"]
     departed = past[past["service"] != "bundled"]
-    table = departed.groupby(keys, as_index=False)[["sales_mwh", "customers"]].sum(min_count=1)
+    table = pd.DataFrame(departed.groupby(keys, as_index=False)[["sales_mwh", "customers"]].sum(min_count=1))
     table["is_forecast"] = False
     pools = [BUNDLED_POOL, *sorted(set(zip(table["service"], table["provider"], strict=True)))]
 

@@ -14,7 +14,6 @@ from ...common.horizon import Horizon
 from ...common.names import fold
 from ...models.layer import Layer
 from ...project.settings import Settings
-from ...project.settings.modifiers import SelfGeneration
 from .climate import climate
 from .context import Context, Impact
 from .counting import counting_rule, make_layer, months_in_sample
@@ -46,18 +45,16 @@ def history_variables(
 ) -> pd.DataFrame | None:
     """What the equations need of the modifiers, by class and month, or None if nothing.
 
-    `self_generation_mwh` is the facilities' output, planned ones included. `added_back_mwh` undoes, in months that have
-    sales, the layers whose `counting` is `added_back`.
+    `self_generation_mwh` is the output of the `self_generation` layers, planned facilities included. `added_back_mwh`
+    undoes, in months that have sales, the layers whose `counting` is `added_back`.
     """
     added_back = {name: spec for name, spec in settings.modifiers.items() if counting_rule(spec) == "added_back"}
-    if not added_back and "facilities" not in inputs:
+    generators = {name: spec for name, spec in settings.modifiers.items() if spec.kind == "self_generation"}
+    if not added_back and not generators:
         return None
     last_actual = min(inputs["sales"]["month"].max(), months[-2])
     horizon = Horizon(last_actual, int((months > last_actual).sum()))
     context = Context(settings, horizon, inputs, classes, _first_month(inputs, months[0]))
-    generators = {name: spec for name, spec in settings.modifiers.items() if spec.kind == "self_generation"}
-    if "facilities" in inputs and not generators:
-        generators = {"self_generation": SelfGeneration.model_validate({"kind": "self_generation"})}
 
     def lowered_mwh(modifiers: Mapping[str, Any]) -> np.ndarray:
         total = np.zeros((len(context.months), len(classes)))
@@ -123,16 +120,16 @@ def _first_month(inputs: Mapping[str, pd.DataFrame], first: pd.Timestamp) -> pd.
 def _unused_inputs(settings: Settings, inputs: Mapping[str, pd.DataFrame]) -> list[Finding]:
     """A table or technology changes nothing until a modifier names it, which is easy to forget."""
     findings = []
+    severity = "note" if settings.modifiers else "warning"
     for input_name, column, key in (("adoption", "technology", "technology"), ("layer_energy", "layer", "table")):
         if input_name in inputs:
             used = {fold(getattr(spec, key) or name) for name, spec in settings.modifiers.items() if hasattr(spec, key)}
             if names := [name for name in inputs[input_name][column].unique() if fold(name) not in used]:
                 message = f"No modifier uses these rows of the `{input_name}` input, so they change nothing."
-                severity = "note" if settings.modifiers else "warning"
                 findings.append(Finding("modifier_input_unused", message, input_name, ", ".join(names), severity))
     if "facilities" in inputs and all(spec.kind != "self_generation" for spec in settings.modifiers.values()):
-        message = "There is no `self_generation` modifier, so the facilities count only in equations that use them."
-        findings.append(Finding("modifier_input_unused", message, "facilities", severity="note"))
+        message = "There is no `self_generation` modifier, so the facilities change nothing."
+        findings.append(Finding("modifier_input_unused", message, "facilities", severity=severity))
     return findings
 
 

@@ -107,7 +107,7 @@ def diffuse(
     if market is not None and market <= record.units[-1]:
         raise context.error(
             layer,
-            f"its market potential, {market:,.0f}, is not above the {record.units[-1]:,.0f} recorded. Raise it.",
+            f"its market of {market:,.0f} is not above the {record.units[-1]:,.0f} recorded. Raise it.",
         )
     given = {"innovation": spec.innovation, "imitation": spec.imitation, "market_units": market}
     given |= {f"{driver.key}_effect": driver.effect.value for driver in drivers}

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from ...models.by_year import interpolated
 from ...models.layer_energy import latest_by_season, spread_periods
 from ...models.layer_shapes import cooling_need, heating_need, household_shape, monthly_means
 from ...project.settings.modifiers import Efficiency, Electrification, Table
@@ -17,14 +18,14 @@ def table(context: Context, layer: str, spec: Table) -> list[Impact]:
 
 def efficiency(context: Context, layer: str, spec: Efficiency) -> list[Impact]:
     periods = _periods(context, layer, spec)
-    energy_mwh = periods["energy_mwh"]
+    energy_mwh = periods["energy_mwh"].to_numpy()
     if energy_mwh.min() < 0 < energy_mwh.max():
         raise context.error(
             layer,
             "its savings are positive in some periods and negative in others. Correct them, or use `kind: table`.",
         )
     profile = profiles.given(context, layer, spec.shape) or profiles.like_system(context)
-    return [_impact(context, layer, spec, periods.assign(energy_mwh=-energy_mwh.abs()), profile)]
+    return [_impact(context, layer, spec, periods.assign(energy_mwh=-np.abs(energy_mwh)), profile)]
 
 
 def electrification(context: Context, layer: str, spec: Electrification) -> list[Impact]:
@@ -64,10 +65,9 @@ def _following_temperature(context: Context, layer: str, spec: Electrification) 
 
 def _periods(context: Context, layer: str, spec: Table | Efficiency | Electrification) -> pd.DataFrame:
     if spec.energy_mwh:
-        starts = pd.to_datetime([f"{year}-01-01" for year in spec.energy_mwh])
-        periods = pd.DataFrame(
-            {"period_start": starts, "period_months": 12, "energy_mwh": list(spec.energy_mwh.values())}
-        )
+        years = np.arange(min(spec.energy_mwh), max(spec.energy_mwh) + 1)
+        starts, energy_mwh = pd.to_datetime([f"{year}-01-01" for year in years]), interpolated(spec.energy_mwh, years)
+        periods = pd.DataFrame({"period_start": starts, "period_months": 12, "energy_mwh": energy_mwh})
     else:
         periods = context.select(layer, "layer_energy", "layer", spec.table or layer)
     classes = periods["customer_class"].fillna("") if "customer_class" in periods else ""
@@ -79,17 +79,20 @@ def _impact(
 ) -> Impact:
     level = np.zeros((len(context.months), len(context.classes)))
     latest = np.zeros_like(level[context.history :])
+    weight = profile.monthly_mwh[:, None]
     for name, rows in periods.groupby("customer_class"):
         shares = context.class_shares(layer, name or spec.customer_class, spec.class_shares)
         part = np.outer(_level(context, layer, rows, profile.monthly_mwh, stated=bool(spec.energy_mwh)), shares)
         level += part
-        has_own_season = (rows["period_months"] < 12).any()
-        latest += latest_by_season(part, context.history) if has_own_season else part[context.history - 1]
+        if (rows["period_months"].to_numpy() < 12).any():
+            latest += latest_by_season(part * weight, context.history) / np.where(weight, weight, 1)[context.history :]
+        else:
+            latest += part[context.history - 1]
     return Impact(level, profile, latest)
 
 
 def _level(context: Context, layer: str, rows: pd.DataFrame, weight: np.ndarray, stated: bool) -> np.ndarray:
-    """One class's periods as a level by month. Years `stated` in the settings are meant to be interpolated."""
+    """One class's periods as a level by month. Years `stated` in the settings are meant to be held at the last."""
     first, length = context.position(rows["period_start"]), rows["period_months"].to_numpy(int)
     energy_mwh = rows["energy_mwh"].to_numpy(float)
     starts = rows["period_start"].dt.strftime("%Y-%m").to_numpy()
@@ -108,14 +111,15 @@ def _level(context: Context, layer: str, rows: pd.DataFrame, weight: np.ndarray,
             layer, f"it has energy in {starts[np.argmax(unshaped)]}, when its shape has none. Change one of them."
         )
     level = spread_periods(first + before, length, energy_mwh, weights)
-    report = context.note if stated else context.warn
-    if gap.any() and not stated:
+    if gap.any():
         message = f"Its table skips {gap.sum()} months, which were interpolated. Write 0 where there is no energy."
-        report("layer_table_interpolated", layer, message, f"first gap after {starts[np.argmax(gap > 0)]}")
+        context.warn("layer_table_interpolated", layer, message, f"first gap after {starts[np.argmax(gap > 0)]}")
     if end < months:
         if length[-1] < 12 and end - first[0] >= 12:
-            level[before + end :] = np.resize(level[before + end - 12 : before + end], months - end)
+            last_year, after = slice(before + end - 12, before + end), slice(before + end, None)
+            held_mwh = np.resize(level[last_year] * weights[last_year], months - end)
+            level[after] = held_mwh / np.where(weights[after], weights[after], 1)
         last_month = np.datetime64(starts[-1]) + length[-1] - 1
         message = f"Its energy is given to {last_month}, and is held at the last year's from then on."
-        report("layer_table_extended", layer, message)
+        (context.note if stated else context.warn)("layer_table_extended", layer, message)
     return level[before : before + months]
