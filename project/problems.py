@@ -19,8 +19,8 @@ _EXPECTED = {
     "list": "a list, such as `[a, b]`",
     "tuple": "a list, such as `[a, b]`",
     "string": "text",
-    "int": "a whole number, without separators",
-    "float": "a number, without separators, units or %",
+    "int": "a plain whole number",
+    "float": "a plain number",
     "finite": "a finite number",
     "bool": "true or false",
     "date": "a date, such as 2024-07-01",
@@ -81,10 +81,10 @@ def _member(members: list[Any], label: str) -> Any:
         tags = [str(tag) for field in keys_of(member).values() for tag in choices(field.annotation)]
         if label in tags:
             return member
-    words = re.findall(r"\w+", label)
+    words = re.findall(r"\w+", label.lower())
     for word in words:
         for member in members:
-            if word in (getattr(bare(one), "__name__", "") for one in alternatives(member)):
+            if word in (getattr(bare(one), "__name__", "").lower() for one in alternatives(member)):
                 return member
     return Any
 

@@ -25,7 +25,7 @@ def combined_ids(*keys: np.ndarray | pd.Series) -> np.ndarray:
 
 def ticks(column: pd.Series, unit: str) -> np.ndarray:
     """Whole months (`M`), days (`D`) or minutes (`m`) since 1970."""
-    return np.asarray(column.values).astype(f"datetime64[{unit}]").astype(np.int64)
+    return column.to_numpy(dtype="datetime64[s]").astype(f"datetime64[{unit}]").astype(np.int64)
 
 
 def values(frame: pd.DataFrame, column: str) -> np.ndarray:

@@ -84,7 +84,8 @@ def _books_agree(sales: pd.DataFrame, months: np.ndarray, books: pd.DataFrame, t
     if apart.size:
         message = (
             f"Billed sales differ from the accounting total by more than {100 * tolerance:g}% in {apart.size} of "
-            f"{shared.size} months. The bills are used. Look for a missing class or cycle, or unbilled sales in the books."
+            f"{shared.size} months. The bills are used. "
+            "Look for a missing class or cycle, or for unbilled sales in the books."
         )
         evidence = "; ".join(
             f"{shared[i]}: billed {billed_mwh[i]:,.0f} MWh, books {booked_mwh[i]:,.0f} MWh" for i in apart[:_SHOWN]

@@ -28,7 +28,8 @@ class _Template(string.Formatter):
 def _plain(value: Any) -> str:
     if not isinstance(value, float):
         return str(value)
-    return "blank" if np.isnan(value) else f"{value:z,.4f}".rstrip("0").rstrip(".")
+    decimals = 1 if abs(value) >= 1000 else 4
+    return "blank" if np.isnan(value) else f"{value:z,.{decimals}f}".rstrip("0").rstrip(".")
 
 
 class Wording:
