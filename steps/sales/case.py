@@ -26,8 +26,8 @@ class SalesCase:
     upstream: Sequence[pd.DataFrame] = ()
     """The `series_values` of the groups that this one needs."""
     top_down: pd.DataFrame | None = None
-    portfolio_drivers: Collection[str] = ()
-    """Names of all territories' driver series. An adaptive equation drops a term whose driver only others have."""
+    elsewhere: Collection[str] = ()
+    """Names that a portfolio's other territories have. An adaptive equation drops a term whose driver is only theirs."""
 
 
 @dataclass(frozen=True)
@@ -79,6 +79,10 @@ class CaseData:
             return {}
         last_given = month_numbers(extended["last_given"]).tolist()
         return dict(zip(map(fold, extended["series"].tolist()), last_given, strict=True))
+
+    @cached_property
+    def elsewhere(self) -> set[str]:
+        return set(map(fold, self.case.elsewhere))
 
     def driver(self, folded_name: str) -> Monthly:
         return Monthly(self.driver_months, self.case.drivers[self.driver_names[folded_name]].to_numpy(float))

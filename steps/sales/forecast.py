@@ -8,7 +8,7 @@ import numpy as np
 from ...common.errors import InputError
 from ...common.findings import Finding, Output
 from ...common.horizon import Horizon
-from ...common.names import fold, suggest
+from ...common.names import suggest
 from ...models.bands import residual_correlation, summed_band
 from ...models.formula import parse_expression, parse_formula
 from ...project.settings.equations import Equation
@@ -57,7 +57,7 @@ def _has_history(data: CaseData, model: Model, findings: list[Finding]) -> bool:
     name = model.explained[0]
     if name in data.driver_names:
         return True
-    if name not in map(fold, data.case.portfolio_drivers):
+    if name not in data.elsewhere:
         nearest = suggest(model.owner, data.driver_names.values())
         raise InputError(f"It takes its history from the driver of the same name, and there is none. {nearest}")
     message = "This territory has no driver of this name, so the equation is passed over."

@@ -63,7 +63,7 @@ def equation_for(settings: Settings, model: Model, drivers: Collection[str] = ()
         inherited = default_customers(drivers).model_copy(update={"target": f"log({model.plain_target})"})
     else:
         inherited = (default_sales if model.role == "sales" else default_customers)(drivers)
-        equation = _laid_over(inherited, [getattr(layer, model.role) for layer in layers_of(settings, model)])
+        equation = _laid_over(inherited, [getattr(one, model.role, None) for one in layers_of(settings, model)])
     if equation is inherited:
         return equation
     _check_keys(equation, model)

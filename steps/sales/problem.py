@@ -73,7 +73,7 @@ def _design(
     scope: Scope, equation: Equation, target: np.ndarray, in_range: np.ndarray
 ) -> tuple[tuple[Term, ...], np.ndarray]:
     terms = parse_formula(equation.formula)
-    if equation.kind == "adaptive" and scope.data.case.portfolio_drivers:
+    if equation.kind == "adaptive" and scope.data.case.elsewhere:
         is_absent = [any(map(scope.is_others_driver, term.node.lags)) for term in terms]
         terms = _without(scope, terms, is_absent, "this territory has no such driver")
     lags = [target_lag(term) if equation.kind == "regression" else 0 for term in terms]

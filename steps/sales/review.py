@@ -55,9 +55,9 @@ def coefficients_of(solved: Solved) -> Coefficients:
             if not term.node.lags or target_lag(term):
                 continue
             is_log, difference_months = _form(term.node)
-            if difference_months == problem.difference_months and not (difference_months and is_log != problem.is_log):
-                elasticities[column] = values[column] * (1 if is_log else means[column]) * per_target
-            elif not (difference_months or problem.is_log):
+            is_alike = (is_log, difference_months) == (problem.is_log, problem.difference_months)
+            # A growth rate has an elasticity only to another growth rate.
+            if is_alike or not (difference_months or (problem.is_log and problem.difference_months)):
                 elasticities[column] = values[column] * (1 if is_log else means[column]) * per_target
     elasticities[np.isinf(elasticities)] = np.nan
     t_statistics = values / errors

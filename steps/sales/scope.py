@@ -8,7 +8,7 @@ import pandas as pd
 
 from ...common.errors import InputError
 from ...common.findings import Finding
-from ...common.names import WHOLE_CLASS, fold, suggest
+from ...common.names import WHOLE_CLASS, suggest
 from ...models.formula import MONTH_NAMES, SIGNATURES, FormulaError, Name, Node, month_text, parse_expression
 from ...models.formula_values import Variables, evaluate
 from ...project.settings.classes import SeriesSettings
@@ -93,9 +93,8 @@ class Scope:
 
     def is_others_driver(self, name: Name) -> bool:
         """Whether only other territories of the portfolio have it."""
-        if len(name) > 1 or name[0] in self.data.driver_names or name[0] in self._columns:
-            return False
-        return name[0] in map(fold, self.data.case.portfolio_drivers)
+        is_here = name[-1] in self.data.driver_names or self._is_taken(name)
+        return len(name) == 1 and not is_here and name[0] in self.data.elsewhere
 
     def require(self, node: Node, label: str, values: np.ndarray) -> None:
         """Refuses `values` that are unknown in a forecast month, naming the driver that is too short if one is."""
@@ -128,11 +127,14 @@ class Scope:
     def _columns(self) -> set[str]:
         return self.data.variable_names if self.is_class else set()
 
+    def _is_taken(self, name: Name) -> bool:
+        """Whether a bare name is something that hides a driver of the same name."""
+        is_forecast = any(model.is_read_by(name) for model in self.data.forecasts)
+        return is_forecast or name[0] in self._columns or name in self._derived
+
     def _driver_of(self, name: Name) -> str | None:
-        is_bare = len(name) == 1 and name[0] not in self._columns and name not in self._derived
-        if is_bare and any(model.is_read_by(name) for model in self.data.forecasts):
-            return None
-        return name[-1] if (is_bare or name[:-1] == ("drivers",)) and name[-1] in self.data.driver_names else None
+        is_driver = name[:-1] == ("drivers",) or (len(name) == 1 and not self._is_taken(name))
+        return name[-1] if is_driver and name[-1] in self.data.driver_names else None
 
     def _find(self, name: Name) -> np.ndarray:
         if name in self._derived:
