@@ -1,25 +1,140 @@
-"""Which files feed which input."""
+"""Which files feed which input: by the settings, by name, or by a publisher's layout."""
 
+import glob
+import re
+import zipfile
 from collections.abc import Mapping
 from pathlib import Path
 
+from ..common.errors import InputError
+from ..common.names import suggest
+from .limits import MAX_FILES
 from .options import InputOptions
+from .specs import SAE_INPUTS, SPECS
 
-INPUT_NAMES = (
-    *("sales", "weather", "degree_days", "billing_cycles", "drivers", "hourly_load", "accounting", "end_uses"),
-    *("dwellings", "monthly_multipliers", "adoption", "facilities", "layer_energy", "shapes"),
-)
+INPUT_NAMES = tuple(SPECS)
+_EXTENSIONS = re.compile(r"(\.(csv|tsv|tab|txt|dat|psv|xlsx|xlsm|xlsb|xls|ods|parquet|pq))+$", re.IGNORECASE)
+_NOT_DATA = {".md", ".pdf", ".doc", ".docx", ".png", ".jpg", ".html", ".yaml", ".yml", ".py", ".sql", ".bak", ".tmp"}
+_NOT_DATA |= {".crc", ".log", ".json"}
+_LITTER = {"thumbs.db", "desktop.ini", "__macosx", "_success"}
+_ADDITIVE = ("weather", "drivers")
+"""Publishers' files add stations and series to the user's own. For other inputs the user's own file stands alone."""
 
 
 def find_inputs(root: Path, configured: Mapping[str, InputOptions]) -> dict[str, list[Path]]:
-    files = sorted((root / "inputs").glob("*"))
-    found = {name: [path for path in files if path.stem.lower() == name] for name in INPUT_NAMES}
-    return {name: paths for name, paths in found.items() if paths}
+    """The files of each input that has any."""
+    for name in configured:
+        if name not in SPECS:
+            raise InputError(f"loadbook.yaml: `inputs.{name}` is not an input. {suggest(name, SPECS)}")
+    given = {name: _configured(root, name, options.path) for name, options in configured.items() if options.path}
+    taken = {path for paths in given.values() for path in paths}
+    named: dict[str, list[Path]] = {}
+    unnamed = []
+    for entry in _entries(root / "inputs"):
+        files = [path for path in _data_files(entry) if path not in taken]
+        if name := _input_named(entry):
+            named.setdefault(name, []).extend(files)
+        elif entry.is_file():
+            unnamed += files
+    found = {name: list(paths) for name, paths in named.items()}
+    for path in unnamed:
+        if is_sae(path):
+            for name in _sae_inputs(path):
+                found.setdefault(name, [] if named.get(name) else [path])
+        elif (name := _sniffed(root, path)) and (name in _ADDITIVE or not named.get(name)):
+            found.setdefault(name, []).append(path)
+    found |= given
+    for name, paths in found.items():
+        if len(paths) > MAX_FILES:
+            raise InputError(f"`{name}` has {len(paths):,} files, over the limit of {MAX_FILES:,}. Combine them.")
+    return {name: found[name] for name in SPECS if found.get(name)}
 
 
 def unused_files(root: Path, found: Mapping[str, list[Path]]) -> list[Path]:
-    return sorted(set((root / "inputs").glob("*")) - {path for paths in found.values() for path in paths})
+    """Files in `inputs/` that feed no input."""
+    used = {path for paths in found.values() for path in paths}
+    return [path for path in _files(root / "inputs") if path not in used]
 
 
 def selectable(root: Path, paths: list[Path]) -> set[str]:
-    return set()
+    """The keys of `select` that these files understand."""
+    from .published import select_keys
+
+    return {key for path in paths for key in select_keys(root, root / path if (root / path).exists() else path)}
+
+
+def is_sae(path: Path) -> bool:
+    return _stem(path) == "sae"
+
+
+def _stem(path: Path) -> str:
+    return re.sub(r"[\s_-]+", "", _EXTENSIONS.sub("", path.name)).lower()
+
+
+def _input_named(path: Path) -> str | None:
+    return next((name for name in SPECS if name.replace("_", "") == _stem(path)), None)
+
+
+def _entries(folder: Path) -> list[Path]:
+    entries = sorted(folder.iterdir()) if folder.is_dir() else []
+    return [entry for entry in entries if not entry.name.startswith((".", "~$")) and entry.name.lower() not in _LITTER]
+
+
+def _files(path: Path, depth: int = 8) -> list[Path]:
+    if not path.is_dir():
+        return [path] if path.is_file() else []
+    return [file for entry in _entries(path) if depth for file in _files(entry, depth - 1)]
+
+
+def _data_files(path: Path) -> list[Path]:
+    return [
+        file for file in _files(path) if file.suffix.lower() not in _NOT_DATA and _stem(file) not in ("readme", "notes")
+    ]
+
+
+def _configured(root: Path, name: str, patterns: list[str]) -> list[Path]:
+    paths = []
+    for written in patterns:
+        pattern = written.replace("\\", "/")
+        matches = []
+        for folder in (root, root / "inputs"):
+            exact = folder / pattern
+            matches = matches or (
+                [exact] if exact.exists() else sorted(folder / match for match in glob.glob(pattern, root_dir=folder))
+            )
+        files = [
+            file
+            for match in matches
+            if not match.name.startswith("~$")
+            for file in (_data_files(match) if match.is_dir() else [match])
+        ]
+        if not files:
+            present = (path.relative_to(root).as_posix() for path in _files(root / "inputs"))
+            raise InputError(
+                f"loadbook.yaml: `inputs.{name}.path` is `{written}`, and there is no such file. {suggest(pattern, present)}"
+            )
+        paths += files
+    return list(dict.fromkeys(paths))
+
+
+def _sae_inputs(path: Path) -> list[str]:
+    """End uses always, so that a workbook without their tabs is refused; the others if their tabs are there."""
+    from python_calamine import CalamineError, CalamineWorkbook
+
+    from .limits import check_workbook
+
+    try:
+        if zipfile.is_zipfile(path):
+            check_workbook(f"inputs/{path.name}", path)
+        tabs = {_stem(Path(name)) for name in CalamineWorkbook.from_path(path).sheet_names}
+    except (CalamineError, zipfile.BadZipFile, OSError):
+        tabs = set()
+    needs = zip(SAE_INPUTS, ("", "structuralvars", "monthlymults"), strict=True)
+    return [name for name, tab in needs if not tab or tab in tabs]
+
+
+def _sniffed(root: Path, path: Path) -> str | None:
+    from .published import sniff
+
+    layout = sniff(root, path)
+    return layout.input if layout else None

@@ -1,29 +1,144 @@
-"""One input, from its files to a tidy frame."""
+"""One input, from its files to a tidy frame: sheets, then tables, then the selection, then types and units."""
 
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
+from ..common.errors import InputError
 from ..common.findings import Output
+from ..common.names import suggest
+from .catalog import is_sae
+from .extract import extract
+from .files import open_sheets, source_name
+from .layout import NoTable
 from .options import InputOptions
-
-TEXT = "territory customer_class region cycle service provider station schedule series scenario end_use group"
-TEXT += " technology facility layer shape"
+from .published import recognise
+from .published.eia import without_unserved_sectors
+from .rows import without_named_totals, without_summed_class
+from .sae import read_sae
+from .selection import select
+from .specs import SPECS
+from .table import Reading, Table, listed
+from .tidy import tidy_frame
+from .units import choices, parse_unit
 
 
 def read_input(name: str, root: Path, paths: list[Path], options: InputOptions, timezone: str) -> Output:
-    frame = pd.read_csv(paths[0], dtype=str, keep_default_na=False)
-    for column in list(frame):
-        if column == "period":
-            text = frame.pop(column)
-            frame["period_start"] = text.map({label: pd.Period(label).start_time for label in text.unique()})
-            frame["period_months"] = text.map({t: 12 if len(t) == 4 else 3 if "Q" in t else 1 for t in text.unique()})
-        elif column == "hour_start":
-            frame[column] = pd.to_datetime(frame[column], utc=True, format="ISO8601")
-        elif column == "month" or column.endswith("date"):
-            frame[column] = pd.to_datetime(frame[column])
-        elif column not in TEXT.split():
-            frame[column] = pd.to_numeric(frame[column]).astype(float)
-    if "territory" not in frame:
-        frame["territory"] = ""
-    return Output({name: frame.assign(source=str(paths[0].relative_to(root)), row=frame.index + 2)})
+    """The tidy frame, with `territory`, `source` and `row`. Values are not judged here: duplicates pass through."""
+    reading = Reading(SPECS[name], options, timezone)
+    _check_options(reading)
+    paths = [root / path if not path.is_absolute() and (root / path).exists() else path for path in paths]
+    frames = [read_sae(root, path, reading) for path in paths if is_sae(path)]
+    if tables := [table for path in paths if not is_sae(path) for table in _tables(root, path, reading)]:
+        tables = without_named_totals(select(tables, reading), reading)
+        if all(table.hints.zero_filled for table in tables):
+            tables = without_unserved_sectors(tables, reading)
+        if not (tables := [table for table in tables if len(table.rows)]):
+            raise InputError(f"{source_name(root, paths[0])}: there are no values under the headers. Export it again.")
+        frames.append(tidy_frame(tables, reading))
+    frame = _completed(pd.concat(frames, ignore_index=True) if len(frames) > 1 else frames[0], reading)
+    order = [n for column in reading.spec.columns for n in _TIDY_NAMES.get(column.name, [column.name]) if n in frame]
+    return Output({name: frame[[*order, "source", "row"]].reset_index(drop=True)}, reading.findings())
+
+
+_TIDY_NAMES = {"period": ["period_start", "period_months"]}
+
+
+def _check_options(reading: Reading) -> None:
+    spec, options = reading.spec, reading.options
+    known = {
+        "columns": list(spec.by_name),
+        "units": [column.name for column in spec.columns if column.kind == "number"],
+        "constants": [column.name for column in spec.columns if column.kind == "text"],
+    }
+    for key, names in known.items():
+        for name in getattr(options, key):
+            if name not in names:
+                hint = " Write loadbook's name first, then your header." if key == "columns" else ""
+                raise InputError(
+                    f"{reading.setting(key)}: `{spec.name}` has no column `{name}`.{hint} {suggest(name, names)}"
+                )
+    for name, unit in options.units.items():
+        if parse_unit(unit, quantity := spec.by_name[name].quantity) is None:
+            raise InputError(
+                f"{reading.setting('units.' + name)}: `{unit}` is not known. Choose from: {choices(quantity)}."
+            )
+
+
+def _tables(root: Path, path: Path, reading: Reading) -> list[Table]:
+    tables: list[Table] = []
+    refusals: list[tuple[str, NoTable]] = []
+    publisher = None
+    for sheet in open_sheets(root, path, reading):
+        layout = recognise(sheet)
+        if layout and layout.input == reading.spec.name and not (layout.ordinary and reading.options.columns):
+            publisher = layout
+            tables += layout.read(sheet, reading)
+        elif publisher is None:
+            try:
+                tables += extract(sheet, reading)
+            except NoTable as refusal:
+                if reading.options.sheet:
+                    raise
+                refusals.append((sheet.source, refusal))
+    if not tables and refusals:
+        raise InputError(str(max((refusal for _, refusal in refusals), key=lambda refusal: refusal.recognised)))
+    if not tables:
+        raise InputError(
+            f"{source_name(root, path)}: there is no `{reading.spec.name}` data in it. Export it again, or remove it."
+        )
+    for source, refusal in refusals if publisher is None else ():
+        near = refusal.recognised > 1
+        message = "A sheet that does not hold this input's table was not read."
+        reading.note("sheet_skipped", message, str(refusal) if near else source, "warning" if near else "note")
+    named = [table for table in tables if not table.hints.unnamed]
+    if 0 < len(named) < len(tables) and not reading.options.sheet:
+        message = f"A sheet with no `{reading.spec.across}` was taken for a summary of the others and not read."
+        reading.note("sheet_skipped", message, listed(t.source for t in tables if t.hints.unnamed), "warning")
+        tables = named
+    for name, header in reading.options.columns.items():
+        if not publisher and not any(name in table.columns for table in tables):
+            message = f"There is no header `{header}`, which {reading.setting('columns.' + name)} names."
+            reading.note("columns_ignored", message, source_name(root, path), "warning")
+    return tables
+
+
+def _completed(frame: pd.DataFrame, reading: Reading) -> pd.DataFrame:
+    spec, source = reading.spec, frame["source"].iloc[0]
+    for column in spec.measures:
+        if column.required and column.name not in frame:
+            raise InputError(
+                f"{source}: there is no column for `{column.name}`. Add it or the file that holds it, or give its "
+                f"header in {reading.setting('columns.' + column.name)}."
+            )
+    if spec.name == "sales":
+        if "customers" not in frame:
+            message = f"There are no customer counts. If the file has them, name their header in {reading.setting('columns.customers')}."
+            reading.note("customers_absent", message, source, "warning")
+            frame["customers"] = np.nan
+        return without_summed_class(frame, reading)
+    return _common_year(frame, reading) if spec.name == "shapes" else frame
+
+
+def _common_year(shapes: pd.DataFrame, reading: Reading) -> pd.DataFrame:
+    """Hours numbered from 0 move up by one, and a leap year's February 29 is left out."""
+    hours = shapes.groupby(["territory", "shape"])["hour_of_year"]
+    from_zero = (hours.transform("min") == 0) & hours.transform("max").isin([8759, 8783])
+    hour = shapes["hour_of_year"] + from_zero
+    leap = hours.transform("max") + from_zero == 8784
+    if from_zero.any():
+        reading.note(
+            "shape_renumbered",
+            "Hours numbered from 0 were renumbered from 1.",
+            listed(shapes["shape"][from_zero].unique()),
+        )
+    if leap.any():
+        reading.note(
+            "shape_renumbered",
+            "February 29 was left out of shapes with 8,784 hours.",
+            listed(shapes["shape"][leap].unique()),
+        )
+    february_28, february_29 = 59 * 24, 60 * 24
+    shapes = shapes.assign(hour_of_year=hour - 24 * (leap & (hour > february_29)))
+    return shapes[~(leap & (hour > february_28) & (hour <= february_29))]

@@ -1,0 +1,142 @@
+"""Files into sheets of cells. The format is known from the first bytes, whatever the extension says."""
+
+import datetime
+import decimal
+import math
+import zipfile
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from ..common.errors import InputError
+from ..common.names import fold, suggest
+from . import limits
+from .delimited import text_sheet
+from .table import Cell, Reading, Sheet, objects
+
+_HEAD_BYTES = 1 << 16
+
+
+def source_name(root: Path, path: Path) -> str:
+    return (path.relative_to(root) if path.is_relative_to(root) else path).as_posix()
+
+
+def open_sheets(root: Path, path: Path, reading: Reading, head_only: bool = False) -> Iterator[Sheet]:
+    """The sheets that have anything in them, each loaded when it is reached."""
+    source = source_name(root, path)
+    try:
+        limits.check_size(source, path.stat().st_size)
+        with path.open("rb") as stream:
+            data = stream.read(_HEAD_BYTES)
+        if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+            sheets = _workbook(path, source, reading)
+        elif data.startswith(b"PAR1"):
+            sheets = [_parquet(path, source)]
+        elif head_only and len(data) == _HEAD_BYTES:
+            end = data.rfind(b"\n") + 1
+            sheets = [text_sheet(data[: end + (end % 2 if b"\0" in data else 0)], source, path.stem, reading)]
+        else:
+            sheets = [text_sheet(path.read_bytes(), source, path.stem, reading)]
+        for sheet in sheets:
+            filled = sheet.cells != ""
+            rows, columns = filled.any(axis=1), np.flatnonzero(filled.any(axis=0))
+            if rows.any():
+                sheet.cells, sheet.rows = sheet.cells[:, columns[0] : columns[-1] + 1][rows], sheet.rows[rows]
+                yield sheet
+    except (FileNotFoundError, PermissionError, IsADirectoryError) as error:
+        raise InputError(f"{source}: {error.strerror}. Check the file, and close it if a program holds it.") from None
+
+
+def _workbook(path: Path, source: str, reading: Reading) -> Iterator[Sheet]:
+    from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+    try:
+        with path.open("rb") as stream:
+            if stream.read(2) == b"PK":
+                limits.check_workbook(source, path)
+            stream.seek(0)
+            book = CalamineWorkbook.from_filelike(stream)
+        tabs = [tab for tab in book.sheets_metadata if tab.typ == SheetTypeEnum.WorkSheet]
+        wanted = {fold(name) for name in reading.options.sheet}
+        for name in reading.options.sheet:
+            if fold(name) not in {fold(tab.name) for tab in tabs}:
+                raise InputError(
+                    f"{source}: there is no sheet `{name}`, which {reading.setting('sheet')} names. "
+                    + suggest(name, book.sheet_names)
+                )
+        for tab in tabs:
+            place = f'{source}, sheet "{tab.name}"'
+            if wanted and fold(tab.name) not in wanted:
+                continue
+            if not wanted and tab.visible != SheetVisibleEnum.Visible:
+                message = f"A hidden sheet was not read. To read it, name it in {reading.setting('sheet')}."
+                reading.note("sheet_skipped", message, place)
+                continue
+            sheet = book.get_sheet_by_name(tab.name)
+            if sheet.start is None:
+                continue
+            rows = sheet.to_python(skip_empty_area=False)
+            cells = objects(_cell(value) for row in rows for value in row).reshape(len(rows), -1)
+            for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
+                if top < cells.shape[0] and left < cells.shape[1] and not _is_amount(cells[top, left]):
+                    cells[top : bottom + 1, left] = cells[top, left]
+            label = tab.name if len(tabs) > 1 else path.stem
+            yield Sheet(place, label, cells, np.arange(1, len(rows) + 1))
+    except (CalamineError, zipfile.BadZipFile, zipfile.zlib.error, NotImplementedError, RuntimeError) as error:
+        raise InputError(
+            f"{source}: this is not a workbook that can be opened ({error}). It may be damaged, protected by a "
+            "password, or a zip archive to unpack. Save the data again as xlsx or CSV."
+        ) from None
+
+
+def _is_amount(cell: Cell) -> bool:
+    """A label or a year merged over several rows applies to each; an amount would be counted twice."""
+    return isinstance(cell, float) and not (cell.is_integer() and 1900 <= cell <= 2200)
+
+
+def _parquet(path: Path, source: str) -> Sheet:
+    import pyarrow as pa
+    import pyarrow.compute as pc
+    import pyarrow.parquet as pq
+
+    try:
+        with pq.ParquetFile(path) as file:
+            about = file.metadata
+            limits.check_shape(source, about.num_rows, about.num_columns)
+            limits.check_expansion(source, sum(about.row_group(i).total_byte_size for i in range(about.num_row_groups)))
+            table = file.read()
+        cells = np.empty((table.num_rows + 1, table.num_columns), dtype=object)
+        for index, (field, column) in enumerate(zip(table.schema, table.columns, strict=True)):
+            if pa.types.is_dictionary(field.type) or field.type == pa.float32():
+                column = column.cast(pa.string())
+                column = column.cast(pa.float64()) if field.type == pa.float32() else column
+            elif pa.types.is_nested(field.type) or pa.types.is_null(field.type):
+                column = pa.chunked_array([pa.nulls(len(column), pa.string())])
+            encoded = pc.dictionary_encode(column.combine_chunks(), null_encoding="encode")
+            distinct = encoded.dictionary.to_pylist()
+            if getattr(field.type, "extension_name", "") == "pandas.period":
+                distinct = [str(period) for period in field.type.to_pandas_dtype().__from_arrow__(encoded.dictionary)]
+            cells[0, index] = field.name.strip()
+            cells[1:, index] = objects(map(_cell, distinct))[encoded.indices.to_numpy()]
+    except (pa.ArrowException, OSError) as error:
+        raise InputError(f"{source}: this Parquet file cannot be read ({error}). Export it again.") from None
+    return Sheet(source, path.stem, cells, np.arange(len(cells)))
+
+
+def _cell(value: object) -> Cell:
+    if isinstance(value, str):
+        return value.strip()
+    if isinstance(value, bool):
+        return str(value).upper()
+    if isinstance(value, float | int | decimal.Decimal):
+        return "" if math.isnan(value) else float(value)
+    if isinstance(value, datetime.datetime):
+        return value.isoformat() if value.tzinfo else value
+    if isinstance(value, datetime.date):
+        return datetime.datetime(value.year, value.month, value.day)
+    if isinstance(value, datetime.time):
+        value = datetime.timedelta(hours=value.hour, minutes=value.minute, seconds=value.second)
+    if isinstance(value, datetime.timedelta):
+        return "{:02}:{:02}".format(*divmod(round(value.total_seconds() / 60), 60))
+    return "" if value is None else str(value)

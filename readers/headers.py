@@ -1,0 +1,179 @@
+"""What a header means: which column it is, in what unit, and in a wide layout, whose."""
+
+import re
+from dataclasses import dataclass
+from functools import cache
+
+from ..common.names import fold
+from .hours import ZONE_HOURS
+from .specs import Column, InputSpec
+from .table import Reading
+from .units import bases_in, is_unit_word, parse_unit, words
+
+_BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
+_TOKENS = re.compile(r"[^\W_]+|[$€£%#]")
+_CLOCK_WORDS = {*ZONE_HOURS, "local", "ept", "cpt", "mpt", "ppt", "prevailing"}
+_RATE = re.compile(r"(?:/|\bper\b)(?!\s*(?:y|mo|day|h(?:ouse|h|ome)))", re.IGNORECASE)
+_DERIVED = {"price", "avg", "average", "per", "percent", "change", "growth", "budget", "forecast", "variance"}
+MAPPED, EXACT = -1, 0
+
+
+@dataclass(frozen=True)
+class Meaning:
+    column: str
+    unit: str = ""
+    rank: float = EXACT
+    """Of several headers for one column, the lowest is read."""
+    label: str = ""
+    """The class, station or series in a header such as `Residential MWh`."""
+
+
+def squashed(text: str) -> str:
+    return "".join(words(text))
+
+
+@cache
+def _spellings(name: str, synonyms: str, unit: str) -> dict[str, int]:
+    own = name.removesuffix(f"_{unit.lower()}").replace("_", "")
+    return {spelling: rank for rank, spelling in reversed(list(enumerate([own, *synonyms.split()], 1)))}
+
+
+def meaning_of(header: str, reading: Reading) -> Meaning | None:
+    """The column that the whole header names."""
+    spec = reading.spec
+    for name, written in reading.options.columns.items():
+        if fold(header) == fold(written) or fold(_BRACKETS.sub("", header)) == fold(written):
+            return Meaning(name, _unit_anywhere(header, spec.by_name[name]), MAPPED)
+    core = words(_BRACKETS.sub(" ", header)) or words(header)
+    for column in spec.by_name.values():
+        if column.name not in reading.options.columns:
+            meaning = _as_number(header, core, column) if column.kind == "number" else _as_key(header, core, column)
+            if meaning:
+                return meaning
+    return None
+
+
+def _as_key(header: str, core: tuple[str, ...], column: Column) -> Meaning | None:
+    spellings = _spellings(column.name, column.synonyms, "")
+    if column.kind == "hour":
+        core = tuple(word for word in core if word not in _CLOCK_WORDS)
+    if rank := spellings.get("".join(core)):
+        # Of a local and a UTC time, the second has no ambiguous hours.
+        return Meaning(column.name, rank=0.5 if {"utc", "gmt"} & set(words(header)) else rank - 1)
+    if column.kind == "text" and core and core[-1] in ("name", "id", "code", "count", "no", "number"):
+        rank = spellings.get("".join(core[:-1]))
+        return Meaning(column.name, rank=rank + 0.5) if rank and column.name not in ("unit", "value") else None
+    return None
+
+
+def _as_number(header: str, core: tuple[str, ...], column: Column) -> Meaning | None:
+    spellings = _spellings(column.name, column.synonyms, column.unit)
+    name = "".join(word for word in core if not is_unit_word(word, column.quantity))
+    only_unit = not name and column.quantity in ("energy", "power", "money") and bases_in(header, column.quantity)
+    if not (name in spellings or "".join(core) in spellings or only_unit) or _RATE.search(header):
+        return None
+    rank = EXACT if "".join(core) == column.name.replace("_", "") else 1
+    if column.quantity == "plain":
+        return Meaning(column.name, rank=rank)
+    unit = _unit_anywhere(header, column)
+    unknown = [text for text in _BRACKETS.findall(header) if parse_unit(text, column.quantity) is None]
+    if unknown and column.quantity in ("energy", "power") and not bases_in(unit, column.quantity):
+        unit = unknown[0]
+    return Meaning(column.name, unit, rank)
+
+
+def _unit_anywhere(header: str, column: Column) -> str:
+    if column.quantity == "plain":
+        return ""
+    found = [word for word in words(header) if is_unit_word(word, column.quantity)]
+    unit = parse_unit(" ".join(found), column.quantity)
+    return " ".join(found) if unit is None or unit.base not in ("", "count") or unit.scale != 1 else ""
+
+
+def labelled_meaning(header: str, spec: InputSpec) -> Meaning | None:
+    """`Residential customers` or `tmax_f_LAX`: a measure, and whose it is."""
+    for column in sorted(spec.measures, key=lambda column: column.name == spec.main):
+        if column.quantity == "plain":
+            continue
+        text = _BRACKETS.sub(lambda found, c=column: "" if parse_unit(found[1], c.quantity) else found[0], header)
+        tokens = list(_TOKENS.finditer(text))
+        kinds = [words(token[0]) for token in tokens]
+        start, end = 0, len(tokens)
+        while end > 1 and all(is_unit_word(word, column.quantity) for word in kinds[end - 1]):
+            end -= 1
+        spellings = _spellings(column.name, column.synonyms, column.unit)
+        names = ["".join(word for word in kind if not is_unit_word(word, column.quantity)) for kind in kinds]
+        suffix = next((i for i in range(1, end) if names[i] and "".join(names[i:end]) in spellings), None)
+        prefix = next((i for i in range(len(tokens) - 1, 0, -1) if "".join(names[:i]) in spellings), None)
+        if suffix:
+            end = suffix
+        elif prefix:
+            start, end = prefix, max(end, prefix + 1)
+        elif column.quantity in ("temperature", "depth", "count") or not bases_in(header, column.quantity):
+            continue
+        if not tokens:
+            continue
+        left, right = tokens[start - 1].end() if start else 0, tokens[end].start() if end < len(tokens) else len(text)
+        label = text[left:right].strip(" _-:,|\n")
+        label = label[1:-1] if _BRACKETS.fullmatch(label) else label
+        return Meaning(column.name, _unit_anywhere(header.replace(label, " ", 1), column), 1, label)
+    return None
+
+
+def is_derived(header: str) -> bool:
+    """A price, an average or a budget beside the sales is not another class."""
+    return bool(_DERIVED & set(words(header)) or re.search(r"/\s*(?:[kmg]wh|cust|day)", header, re.IGNORECASE))
+
+
+def without_brackets(header: str) -> str:
+    return _BRACKETS.sub("", header).strip() or header
+
+
+def is_units_row(cells: list[str]) -> bool:
+    filled = [cell for cell in cells if cell]
+    return any(map(_is_unit, filled)) and all(
+        _is_unit(cell) or _BRACKETS.fullmatch(cell) or not re.search(r"\d", cell) and _is_format(cell)
+        for cell in filled
+    )
+
+
+def _is_unit(cell: str) -> bool:
+    return bool(words(cell)) and all(is_unit_word(word) for word in words(cell)) and not cell.isdigit()
+
+
+def _is_format(cell: str) -> bool:
+    return bool(re.fullmatch(r"(?i)[-/ymd]+|units?:?|text|number|no\.?|date|.*/[kmg]wh", cell))
+
+
+def header_at(head: list[list[str]], index: int) -> tuple[list[str], int]:
+    """The headers that row `index` gives, with the tiers above and the units below, and the first row after them."""
+    labels, above = list(head[index]), index - 1
+    below = head[index + 1] if index + 1 < len(head) else []
+    has_units = is_units_row(below)
+    if has_units:
+        labels = [
+            f"{label} ({unit.strip('()[]')})" if label and unit else label
+            for label, unit in zip(labels, below, strict=True)
+        ]
+    while above >= max(index - 2, 0) and (_repeats(labels) or _half_blank(labels, head[above])):
+        group = ""
+        for position, cell in enumerate(head[above]):
+            group = cell or group
+            if not labels[position] or cell == head[index][position]:
+                labels[position], group = labels[position] or cell, ""
+            elif group and (position or cell and head[index].count(head[index][0]) > 1):
+                labels[position] = f"{group} {labels[position]}"
+            else:
+                group = ""
+        above -= 1
+    return labels, index + 1 + has_units
+
+
+def _repeats(labels: list[str]) -> bool:
+    filled = [fold(label) for label in labels if label]
+    return len(set(filled)) < len(filled)
+
+
+def _half_blank(labels: list[str], above: list[str]) -> bool:
+    """`Month` is often written in the upper of two header rows only."""
+    return not labels[0] and bool(above[0]) and sum(map(bool, above)) > 1

@@ -1,0 +1,298 @@
+"""What each input holds. Everything that the shared reader knows about an input is declared here."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
+
+Quantity = Literal["energy", "power", "temperature", "depth", "money", "count", "share", "plain"]
+TimeKind = Literal["month", "date", "period", "hour", "year", "month_of_year", "hour_of_year"]
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    kind: Literal["text", "number", "time_part"] | TimeKind
+    synonyms: str = ""
+    """Other headers, best first: lower case, without spaces or units, and separated by spaces."""
+    required: bool = True
+    quantity: Quantity = "plain"
+    unit: str = ""
+    """The unit of the tidy column."""
+    blank: str = ""
+    """What an empty cell of an optional text column becomes."""
+    spellings: Mapping[str, str] = field(default_factory=dict)
+    """For a column with a fixed vocabulary: its words, by their other spellings."""
+
+
+@dataclass(frozen=True)
+class InputSpec:
+    name: str
+    time: Column
+    """The column that places a row in time. A row without it is a title, a footer or a total."""
+    others: tuple[Column, ...]
+    across: str = ""
+    """The text column that a wide layout spreads over its headers."""
+    main: str = ""
+    """The column that the cells of a wide layout hold, unless their header says otherwise."""
+    unnamed: str = ""
+    """The value of `across` for a file that holds one series and does not name it."""
+    area: str = ""
+    """A column, such as `state`, of which one value must be selected."""
+
+    @property
+    def columns(self) -> tuple[Column, ...]:
+        """The columns of the tidy frame."""
+        return (self.time, *self.others, TERRITORY)
+
+    @property
+    def measures(self) -> tuple[Column, ...]:
+        return tuple(column for column in self.others if column.kind == "number" or column.name == self.main)
+
+    @cached_property
+    def by_name(self) -> dict[str, Column]:
+        """Every column that a file may have, including the parts from which a time is put together."""
+        parts = [Column(name, "time_part", _PARTS[name], False) for name in _PARTS_OF.get(self.time.kind, ())]
+        extra = [UNIT, MEASURE, VALUE, *([Column(self.area, "text", _AREAS[self.area], False)] if self.area else [])]
+        own = {column.name: column for column in self.columns}
+        return own | {column.name: column for column in (*parts, *extra) if column.name not in own}
+
+
+def _text(name: str, synonyms: str = "", required: bool = True, blank: str = "") -> Column:
+    return Column(name, "text", synonyms, required, blank=blank)
+
+
+def _number(name: str, synonyms: str, quantity: Quantity = "plain", unit: str = "", required: bool = True) -> Column:
+    return Column(name, "number", synonyms, required, quantity, unit)
+
+
+def _vocabulary(**spellings: str) -> dict[str, str]:
+    return {
+        spelling: word for word, others in spellings.items() for spelling in (word.replace("_", ""), *others.split())
+    }
+
+
+_PARTS = {
+    "year": "yr calendaryear revenueyear billingyear yyyy",
+    "quarter": "qtr",
+    "month": "mo mon mm",
+    "day": "dayofmonth dd dy",
+    "date": "localdate operatingdate operatingday oprdate operday tradedate deliverydate",
+}
+_PARTS_OF = {
+    "month": ("year",),
+    "date": ("year", "month", "day"),
+    "period": ("year", "quarter"),
+    "hour": ("date", "year", "month", "day"),
+}
+_AREAS = {"state": "statecode", "zone": "loadzone"}
+
+TERRITORY = _text("territory", "serviceterritory utility utilityname member company operatingcompany", False)
+UNIT = _text("unit", "units uom unitofmeasure", False)
+MEASURE = _text("measure", "metric element datatype", False)
+VALUE = _text("value", "amount datavalue quantity", False)
+"""Holds whichever measure the `measure` column, the sheet's name or the input's `main` says."""
+
+_MONTHS = "revenuemonth billingmonth billmonth yearmonth monthyear yyyymm yearmo yrmo revmonth period billingperiod"
+_MONTH = Column("month", "month", f"{_MONTHS} accountingmonth monthname mo mon date monthend monthending monthstart")
+_PERIOD = Column("period", "period", "date observationdate periodstart periodend timeperiod month yearmonth time")
+_YEAR = Column("year", "year", "yr calendaryear baseyear")
+_CLASSES = "class rateclass revenueclass custclass customertype customergroup sector customersector segment category"
+_CLASS = _text("customer_class", _CLASSES)
+_ANY_CLASS = _text("customer_class", _CLASSES, False)
+_SALES = "sales billedsales retailsales energysales energy billedenergy usage consumption billed sold totalsales"
+_CUSTOMERS = (
+    "customer customercount numberofcustomers noofcustomers numcustomers custcount cust custs accounts accountcount "
+    "numberofaccounts meters metercount consumers cons"
+)
+_CYCLES = "billingcycle billcycle readcycle metercycle cyclenumber cycleno cycleid"
+_REGION = _text("region", "district division", False, "all")
+_END_USE = _text("end_use", "appliance equipment")
+_SERVICE = Column(
+    "service",
+    "text",
+    "servicetype supply",
+    False,
+    blank="bundled",
+    spellings=_vocabulary(
+        bundled="fullservice bundledservice",
+        direct_access="da",
+        cca="communitychoice communitychoiceaggregation",
+        other="",
+    ),
+)
+
+_SPECS = (
+    InputSpec(
+        "sales",
+        _MONTH,
+        (
+            _CLASS,
+            _number("sales_mwh", _SALES, "energy", "MWh"),
+            _number("customers", _CUSTOMERS, "count", required=False),
+            _number("revenue_usd", "revenue revenues rev billedrevenue salesrevenue", "money", "USD", False),
+            _REGION,
+            _text("cycle", _CYCLES, False),
+            _SERVICE,
+            _text("provider", "supplier", False),
+        ),
+        across="customer_class",
+        main="sales_mwh",
+        unnamed="all",
+        area="state",
+    ),
+    InputSpec(
+        "weather",
+        Column("date", "date", "observationdate obsdate weatherdate datetime timestamp time"),
+        (
+            _text("station", "stationid weatherstation stationcode stn stationname site airport location city"),
+            _number(
+                "tmax_f",
+                "tmax maxtemp maxtemperature maximumtemperature tempmax temperaturemax hightemp hightemperature "
+                "dailyhigh dailymax high max maximum maxt hi",
+                "temperature",
+                "F",
+            ),
+            _number(
+                "tmin_f",
+                "tmin mintemp mintemperature minimumtemperature tempmin temperaturemin lowtemp lowtemperature "
+                "dailylow dailymin low min minimum mint lo",
+                "temperature",
+                "F",
+            ),
+            _number("precip_in", "precip precipitation prcp rain rainfall pcpn", "depth", "in", False),
+        ),
+        across="station",
+        unnamed="station",
+    ),
+    InputSpec(
+        "degree_days",
+        _MONTH,
+        (
+            _number("hdd", "heatingdegreedays hdds hdd65 htdd heating", "temperature", "F"),
+            _number("cdd", "coolingdegreedays cdds cdd65 cldd cooling", "temperature", "F"),
+        ),
+        area="state",
+    ),
+    InputSpec(
+        "billing_cycles",
+        Column("month", "month", _MONTHS),
+        (
+            _text("cycle", _CYCLES),
+            Column("read_date", "date", "meterreaddate scheduledreaddate readingdate dateread read readday date"),
+            _REGION,
+            _number("customers", _CUSTOMERS, "count", required=False),
+            _text("schedule", "readschedule", False),
+        ),
+        across="cycle",
+        main="read_date",
+    ),
+    InputSpec(
+        "drivers",
+        _PERIOD,
+        (
+            _text("series", "seriesname seriesid driver variable indicator mnemonic concept metric measure name"),
+            _number("value", "values val amount observation obsvalue"),
+            _text("scenario", "outlook case", False),
+        ),
+        across="series",
+        main="value",
+    ),
+    InputSpec(
+        "hourly_load",
+        Column(
+            "hour_start",
+            "hour",
+            "hourbeginning hourstarting hourbegin intervalstart starttime datetimebeginning hourending hourend hrend "
+            "he intervalend intervalending endtime datetimeending timestamp datetime time hour hr hb hourofday oprhr",
+        ),
+        (
+            _number("load_mw", "load systemload demand systemdemand netload actualload totalload", "power", "MW"),
+            _number("temperature_f", "temperature temp drybulb airtemperature", "temperature", "F", False),
+            _number("wholesale_mw", "wholesale wholesaleload", "power", "MW", False),
+        ),
+        across="zone",
+        main="load_mw",
+        area="zone",
+    ),
+    InputSpec(
+        "accounting",
+        _MONTH,
+        (_number("sales_mwh", f"{_SALES} bookedsales booked total", "energy", "MWh"),),
+        main="sales_mwh",
+    ),
+    InputSpec(
+        "end_uses",
+        _YEAR,
+        (
+            _END_USE,
+            _ANY_CLASS,
+            Column(
+                "group",
+                "text",
+                "endusegroup type",
+                spellings=_vocabulary(heating="heat xheat", cooling="cool xcool", other="xother"),
+            ),
+            _number("saturation", "share shares sat", "share"),
+            _number("efficiency", "efficiencies eff", required=False),
+            _number("uec_kwh", "uec unitenergyconsumption", "energy", "kWh", False),
+            _number("intensity_kwh", "intensity baseyearintensity intensityperhousehold", "energy", "kWh", False),
+        ),
+    ),
+    InputSpec(
+        "dwellings",
+        _YEAR,
+        (
+            _ANY_CLASS,
+            _number("shell_index", "shell shellefficiency shellefficiencyindex buildingshellefficiencyindex"),
+            _number("floor_area_sqft", "floorarea squarefootage squarefeet footage sqft"),
+        ),
+    ),
+    InputSpec(
+        "monthly_multipliers",
+        Column("month_of_year", "month_of_year", "month mo"),
+        (_END_USE, _number("multiplier", "mult monthlymultiplier value")),
+        across="end_use",
+        main="multiplier",
+    ),
+    InputSpec(
+        "adoption",
+        _MONTH,
+        (
+            _text("technology", "tech"),
+            _number("units", "cumulativeunits systems installations vehicles stock count", "count"),
+            _number("capacity_mw", "capacity cumulativecapacity installedcapacity", "power", "MW", False),
+        ),
+        across="technology",
+        main="units",
+    ),
+    InputSpec(
+        "facilities",
+        Column("online_date", "date", "online inservicedate inservice startdate commercialoperationdate cod"),
+        (
+            _text("facility", "facilityname facilityid name site plant project"),
+            _CLASS,
+            Column("technology", "text", "tech type", spellings=_vocabulary(thermal="chp cogen", solar="pv solarpv")),
+            _number("capacity_kw", "capacity nameplate nameplatecapacity size", "power", "kW"),
+            _number("capacity_factor", "cf", "share"),
+            Column("retired_date", "date", "retired retirementdate retiredate enddate", False),
+        ),
+    ),
+    InputSpec(
+        "layer_energy",
+        _PERIOD,
+        (_text("layer", "modifier program name"), _number("energy_mwh", "energy value", "energy", "MWh"), _ANY_CLASS),
+        across="layer",
+        main="energy_mwh",
+    ),
+    InputSpec(
+        "shapes",
+        Column("hour_of_year", "hour_of_year", "hour hr hoy"),
+        (_text("shape", "shapename loadshape profile name"), _number("value", "values weight")),
+        across="shape",
+        main="value",
+    ),
+)
+
+SPECS = {spec.name: spec for spec in _SPECS}
+SAE_INPUTS = ("end_uses", "dwellings", "monthly_multipliers")

@@ -1,0 +1,153 @@
+"""What passes between the stages of reading: a sheet of cells, then a table of named columns, and the findings."""
+
+import datetime
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal, Self
+
+import numpy as np
+import pandas as pd
+
+from ..common.errors import InputError
+from ..common.findings import Finding
+from .options import InputOptions
+from .specs import InputSpec
+
+Cell = str | float | datetime.datetime
+"""Text is stripped, and an empty cell is "". Only workbooks and Parquet give numbers and dates."""
+
+HEAD_ROWS = 60
+"""How far down a header is looked for."""
+
+
+def text_of(cell: Cell) -> str:
+    if isinstance(cell, float):
+        return f"{cell:.15g}"
+    if isinstance(cell, datetime.datetime):
+        return cell.isoformat(" ").removesuffix(" 00:00:00")
+    return cell
+
+
+def quoted(cell: Cell) -> str:
+    text = " ".join(text_of(cell).split())
+    return f"`{text[:60]}{'...' if len(text) > 60 else ''}`"
+
+
+def listed(items: Iterable[object], limit: int = 8) -> str:
+    names = [str(item) for item in items]
+    return ", ".join(names[:limit]) + (f" and {len(names) - limit:,} more" if len(names) > limit else "")
+
+
+def objects(values: Iterable[Any]) -> np.ndarray:
+    return np.fromiter(values, dtype=object)
+
+
+def repeated(value: Any, count: int) -> np.ndarray:
+    return objects([value]).repeat(count)
+
+
+def each(cells: np.ndarray, function: Callable[[Any], Any], dtype: type = object) -> np.ndarray:
+    """`function` of every cell, called once for each distinct one."""
+    codes, distinct = pd.factorize(cells)
+    return np.fromiter(map(function, distinct), dtype=dtype, count=len(distinct))[codes]
+
+
+@dataclass
+class Sheet:
+    """A rectangle of cells as they were saved, without its empty rows."""
+
+    source: str
+    label: str
+    """The sheet's name, or the file's without its extension."""
+    cells: np.ndarray
+    rows: np.ndarray
+    separator: str = ""
+    """Empty unless it is a text file with one."""
+
+    def head(self) -> list[list[str]]:
+        return [[text_of(cell) for cell in row] for row in self.cells[:HEAD_ROWS]]
+
+
+@dataclass
+class Hints:
+    """What a layout implies about its table. The user's options come first."""
+
+    timezone: str | None = None
+    hour_ending: bool | None = None
+    always_24_rows: bool = False
+    total_zone: str = ""
+    """The zone that is read if none is selected."""
+    about_state: str = ""
+    """The state that a series with no `state` column describes."""
+    zero_filled: bool = False
+    """Whether classes that do not exist are listed with zero sales."""
+    unnamed: bool = False
+    """Whether the class or station is only the name of the sheet or file."""
+
+
+@dataclass
+class Table:
+    """Cells under loadbook's column names, one row per observation, not yet converted."""
+
+    source: str
+    rows: np.ndarray
+    columns: dict[str, np.ndarray]
+    units: dict[str, np.ndarray | str] = field(default_factory=dict)
+    """The unit that the file gives for a column, or for each of its cells."""
+    headers: dict[str, str] = field(default_factory=dict)
+    separator: str = ""
+    hints: Hints = field(default_factory=Hints)
+
+    def take(self, keep: np.ndarray) -> Self:
+        return replace(
+            self,
+            rows=self.rows[keep],
+            hints=replace(self.hints),
+            columns={name: cells[keep] for name, cells in self.columns.items()},
+            units={name: unit if isinstance(unit, str) else unit[keep] for name, unit in self.units.items()},
+        )
+
+    def header(self, column: str) -> str:
+        return self.headers.get(column, column)
+
+    def error(self, column: str, bad: np.ndarray, problem: str) -> InputError:
+        """Names the first of the `bad` cells. `problem` continues the sentence that starts with its value."""
+        first, count = int(np.argmax(bad)), int(np.count_nonzero(bad))
+        cell = self.columns[column][first]
+        more = f" {count - 1:,} more like it, in rows {listed(self.rows[bad][1:], 5)}." if count > 1 else ""
+        return InputError(
+            f"{self.source}, row {self.rows[first]}, column {quoted(self.header(column))}: "
+            f"{quoted(cell) if cell != '' else 'the empty cell'} {problem}{more}"
+        )
+
+    def place(self, which: np.ndarray) -> str:
+        rows = np.unique(self.rows[which])
+        return f"{self.source}, row{'s' if len(rows) > 1 else ''} {listed(rows, 5)}"
+
+
+@dataclass
+class Reading:
+    """One input being read: what it should hold, how the user wants it read, and what has been noticed."""
+
+    spec: InputSpec
+    options: InputOptions
+    timezone: str
+    noticed: dict[tuple[str, str, Literal["warning", "note"]], list[str]] = field(default_factory=dict)
+
+    def setting(self, key: str) -> str:
+        return f"`inputs.{self.spec.name}.{key}`"
+
+    def note(self, code: str, message: str, evidence: str, severity: Literal["warning", "note"] = "note") -> None:
+        """The same remark about many files is one finding."""
+        self.noticed.setdefault((code, message, severity), []).append(evidence)
+
+    def findings(self) -> list[Finding]:
+        return [
+            Finding(code, message, self.spec.name, _joined(evidence), severity)
+            for (code, message, severity), evidence in self.noticed.items()
+        ]
+
+
+def _joined(evidence: list[str]) -> str:
+    distinct = list(dict.fromkeys(evidence))
+    return "; ".join(distinct[:6]) + (f"; and {len(distinct) - 6:,} more" if len(distinct) > 6 else "")

@@ -1,0 +1,148 @@
+"""Tables of cells into one typed frame with the input's tidy columns."""
+
+from collections import Counter
+
+import numpy as np
+import pandas as pd
+
+from ..common.errors import InputError
+from ..common.names import fold, suggest
+from .dates import read_days, read_months, read_periods, read_whole_numbers
+from .headers import squashed
+from .hours import read_hours
+from .numbers import read_numbers
+from .specs import Column
+from .table import Cell, Reading, Table, each, listed, quoted, text_of
+
+_TIME = "datetime64[us]"
+
+
+def tidy_frame(tables: list[Table], reading: Reading) -> pd.DataFrame:
+    """Tables with the same measures go one below another; those with different measures, side by side."""
+    spellings = _spellings(tables, reading)
+    frames = [_typed(table, spellings, reading) for table in tables]
+    for column in reading.spec.columns:
+        if column.kind == "text" and (column.name == "territory" or any(column.name in frame for frame in frames)):
+            frames = [
+                frame if column.name in frame else frame.assign(**{column.name: column.blank}) for frame in frames
+            ]
+    measures = {column.name for column in reading.spec.measures}
+    groups: list[tuple[set[str], list[pd.DataFrame]]] = []
+    for frame in frames:
+        own = measures & set(frame)
+        related = [group for group in groups if group[0] & own]
+        groups = [group for group in groups if not group[0] & own]
+        groups.append((own.union(*(names for names, _ in related)), [*(f for _, fs in related for f in fs), frame]))
+    groups.sort(key=lambda group: reading.spec.main not in group[0])
+    joined, *others = (
+        pd.concat(members, ignore_index=True) if len(members) > 1 else members[0] for _, members in groups
+    )
+    for other in others:
+        joined = side_by_side(joined, other, [name for name in joined if name not in {*measures, "source", "row"}])
+    return joined
+
+
+def side_by_side(left: pd.DataFrame, right: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+    """An outer join that keeps each duplicate once, with the place of the left row or else of the right."""
+    left, right = (frame.assign(occurrence=frame.groupby(keys).cumcount()) for frame in (left, right))
+    both = left.merge(right, on=[*keys, "occurrence"], how="outer", suffixes=("", "_right"))
+    both["source"] = both["source"].fillna(both["source_right"])
+    both["row"] = both["row"].fillna(both["row_right"]).astype(int)
+    return both.drop(columns=["occurrence", "source_right", "row_right"])
+
+
+def _name(cell: Cell) -> str:
+    return " ".join(text_of(cell).split())
+
+
+def _spellings(tables: list[Table], reading: Reading) -> dict[str, dict[Cell, str]]:
+    """For each text column, the one spelling that each cell gets: the commonest of those that differ only in case."""
+    renamed = {fold(old): new for old, new in reading.options.rename.items()}
+    seen: set[str] = set()
+    result = {}
+    for column in reading.spec.columns:
+        if column.kind != "text":
+            continue
+        counts: Counter[Cell] = Counter()
+        for table in tables:
+            if column.name in table.columns:
+                codes, distinct = pd.factorize(table.columns[column.name])
+                counts.update(dict(zip(distinct, np.bincount(codes).tolist(), strict=True)))
+        usual: dict[str, str] = {}
+        for cell, _ in counts.most_common():
+            usual.setdefault(fold(_name(cell)), _name(cell))
+        seen.update(usual.values())
+        result[column.name] = {
+            cell: renamed.get(key := fold(_name(cell)))
+            or column.spellings.get(squashed(key))
+            or usual[key]
+            or column.blank
+            for cell in counts
+        }
+        if odd := [
+            f"{quoted(cell)} as {quoted(usual[fold(_name(cell))])}"
+            for cell in counts
+            if _name(cell) != usual[fold(_name(cell))]
+        ]:
+            reading.note("names_merged", "Names that differ only in case were read as one.", listed(odd))
+    for old in reading.options.rename:
+        if fold(old) not in map(fold, seen):
+            raise InputError(
+                f"{reading.setting('rename')}: there is no `{old}` in {tables[0].source}. {suggest(old, seen - {''})}"
+            )
+    return result
+
+
+def _typed(table: Table, spellings: dict[str, dict[Cell, str]], reading: Reading) -> pd.DataFrame:
+    spec = reading.spec
+    given = [column for column in spec.columns if column.name in table.columns]
+    data = {column.name: _text(table, column, spellings[column.name]) for column in given if column.kind == "text"}
+    series = np.zeros(len(table.rows), dtype=np.int64)
+    for names in data.values():
+        series = pd.factorize(series * len(names.categories) + names.codes)[0]
+    numbers = read_numbers(table, [column for column in given if column.kind == "number"], reading)
+    if spec.time.kind == "period" and (blank := np.isnan(numbers[spec.main])).any():
+        reading.note("rows_skipped", "Periods that have no value were left out.", table.place(blank))
+        table, series = table.take(~blank), series[~blank]
+        data, numbers = ({name: values[~blank] for name, values in part.items()} for part in (data, numbers))
+        if blank.all():
+            raise InputError(f"{table.source}: every value is blank. Export it again, or remove it.")
+    rows: np.ndarray | slice = slice(None)
+    times: dict[str, object] = {}
+    match spec.time.kind:
+        case "month":
+            times["month"] = read_months(table, "month", reading).astype(_TIME)
+        case "date":
+            times[spec.time.name] = read_days(table, spec.time.name, reading).astype(_TIME)
+        case "period":
+            starts, spans = read_periods(table, series, reading)
+            times = {"period_start": starts.astype(_TIME), "period_months": spans}
+        case "hour":
+            rows, starts = read_hours(table, series, numbers, reading)
+            times["hour_start"] = pd.DatetimeIndex(starts.astype(_TIME)).tz_localize("UTC")
+        case kind:
+            times[spec.time.name] = read_whole_numbers(table, spec.time.name, kind)
+    dates = {
+        column.name: read_days(table, column.name, reading, not column.required).astype(_TIME)
+        for column in given
+        if column.kind == "date" and column != spec.time
+    }
+    text = {name: pd.array(names.categories, dtype="str").take(names.codes[rows]) for name, names in data.items()}
+    values = {name: column[rows] for name, column in (numbers | dates).items()}
+    return pd.DataFrame(times | text | values | {"source": table.source, "row": table.rows[rows]}, copy=False)
+
+
+def _text(table: Table, column: Column, spelling: dict[Cell, str]) -> pd.Categorical:
+    cells = table.columns[column.name]
+    codes, distinct = pd.factorize(cells)
+    if column.required and "" in distinct:
+        raise table.error(
+            column.name, cells == "", f"needs a {column.name.replace('_', ' ')}. Fill it in, or remove the row."
+        )
+    if table.separator and any(
+        isinstance(cell, str) and "\n" in cell and cell.count(table.separator) > 1 for cell in distinct
+    ):
+        swallowed = each(cells, lambda cell: "\n" in text_of(cell), bool)
+        raise table.error(column.name, swallowed, "runs over several rows. Close its quotation mark.")
+    merged, names = pd.factorize(np.array([spelling[cell] for cell in distinct], dtype=object))
+    return pd.Categorical.from_codes(merged[codes], names)
