@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from ..common.errors import LoadbookError
-from .schema import SQL_FOLDER
+from .schema import SQL_FOLDER, heading
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
@@ -21,6 +21,10 @@ def _text(name: str) -> str:
     return (SQL_FOLDER / "audits" / f"{name}.sql").read_text(encoding="utf-8")
 
 
+def promise(name: str) -> str:
+    return heading(_text(name))
+
+
 def failing_rows(connection: DuckDBPyConnection, name: str) -> list[dict[str, Any]]:
     return connection.execute(_text(name)).to_arrow_table().to_pylist()
 
@@ -30,8 +34,7 @@ def audit(connection: DuckDBPyConnection) -> None:
     failures = []
     for name in audit_names():
         if rows := failing_rows(connection, name):
-            promise = _text(name).splitlines()[0].removeprefix("--").strip()
             shown = (", ".join(f"{key}={value}" for key, value in row.items()) for row in rows[:SHOWN_ROWS])
-            failures.append("\n  ".join([f"Audit {name} found {len(rows):,} rows. {promise}", *shown]))
+            failures.append("\n  ".join([f"Audit {name} found {len(rows):,} rows. {promise(name)}", *shown]))
     if failures:
         raise LoadbookError("\n".join([*failures, "Look at the inputs and settings behind these rows."]))

@@ -1,6 +1,6 @@
 """DuckDB connections for reading releases. They fetch nothing, and never block a run or wait for one."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import duckdb
@@ -39,46 +39,46 @@ def open_release(release: Release) -> duckdb.DuckDBPyConnection:
 
 def open_parquet(release: Release) -> duckdb.DuckDBPyConnection:
     """Today's tables and views over a release's Parquet. Tables and columns added since it was written are empty."""
-    return _views_over([release], labelled=False)
+    return _over_parquet({"main": release})
+
+
+def open_pair(old: Release, new: Release) -> duckdb.DuckDBPyConnection:
+    """Each table and view twice, as `old_<name>` and `new_<name>`."""
+    connection = _over_parquet({"earlier": old, "later": new})
+    for name in _names():
+        connection.execute(
+            f"create view old_{name} as from earlier.{name}; create view new_{name} as from later.{name}"
+        )
+    return connection
 
 
 def open_all(releases: Sequence[Release]) -> duckdb.DuckDBPyConnection:
     """Every table and view of `releases` stacked, with a first column `release`."""
-    connection = _views_over(releases, labelled=True)
-    for name, view in schema.relations("views").items():
-        for index in range(len(releases)):
-            connection.execute(f"use release_{index}; {view.create}; use main")
-        _stack(connection, name, releases)
+    homes = {f"release_{index}": release for index, release in enumerate(releases)}
+    connection = _over_parquet(homes)
+    for name in _names():
+        label = "" if name == "release" else "{} as release,"
+        parts = (f"select {label.format(schema.literal(own.id))} * from {home}.{name}" for home, own in homes.items())
+        connection.execute(f"create view {name} as {' union all '.join(parts)}")
     return connection
 
 
-def _views_over(releases: Sequence[Release], labelled: bool) -> duckdb.DuckDBPyConnection:
-    connection = connect()
-    connection.execute("create schema blank; use blank")
-    for table in schema.relations("tables").values():
-        connection.execute(table.create)
-    connection.execute("use main")
-    for index, release in enumerate(releases):
-        home = f"release_{index}" if labelled else "main"
-        connection.execute(f"create schema if not exists {home}")
+def _names() -> list[str]:
+    return [*schema.relations("tables"), *schema.relations("views")]
+
+
+def _over_parquet(homes: Mapping[str, Release]) -> duckdb.DuckDBPyConnection:
+    """Each release as views in the schema of that name."""
+    statements = ["create schema blank", "use blank", *(table.create for table in schema.relations("tables").values())]
+    for home, release in homes.items():
+        statements += [f"create schema if not exists {home}", f"use {home}"]
         for name in schema.relations("tables"):
             rows = f"from blank.{name}"
             if release.table(name).exists():
                 path = schema.literal(schema.exact_path(release.table(name)))
                 rows += f" union all by name from read_parquet({path}, hive_partitioning = false)"
-            connection.execute(f"create view {home}.{name} as {rows}")
-    if labelled:
-        for name in schema.relations("tables"):
-            _stack(connection, name, releases)
-    else:
-        for view in schema.relations("views").values():
-            connection.execute(view.create)
+            statements.append(f"create view {name} as {rows}")
+        statements += [view.create for view in schema.relations("views").values()]
+    connection = connect()
+    connection.execute(";\n".join([*statements, "use main"]))
     return connection
-
-
-def _stack(connection: duckdb.DuckDBPyConnection, name: str, releases: Sequence[Release]) -> None:
-    parts = (
-        f"select {schema.literal(release.id)} as release, columns(lambda c: c <> 'release') from release_{index}.{name}"
-        for index, release in enumerate(releases)
-    )
-    connection.execute(f"create view main.{name} as {' union all '.join(parts)}")

@@ -12,8 +12,7 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from ..common.errors import LoadbookError
-from ..common.progress import progress
-from .files import (
+from ..common.files import (
     STATE_FOLDER,
     file_digest,
     flush,
@@ -23,6 +22,7 @@ from .files import (
     replacing,
     write_durably,
 )
+from ..common.progress import progress
 from .releases import (
     CURRENT,
     MANIFEST,

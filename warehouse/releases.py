@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from ..common.errors import InputError, LoadbookError
+from ..common.files import file_digest, write_durably
 from ..common.names import suggest
-from .files import file_digest, write_durably
 
 FORMAT_VERSION = 1
 RELEASES = "releases"
@@ -151,6 +151,22 @@ def find_release(project: Path, name: str = "current") -> Release:
     return matches[0]
 
 
+def previous_forecast(project: Path, manifest: Manifest) -> Release | None:
+    """What a new release is compared with: the current forecast, or the last one before it on normal weather."""
+    releases = list_releases(project)
+    current = current_release(project)
+    own = next((r.manifest.sequence for r in releases if r.id == manifest.forecast_release), manifest.sequence)
+    earlier = [
+        release
+        for release in releases
+        if release.manifest.kind == "forecast"
+        and release.manifest.weather == "normal"
+        and release.manifest.sequence < own
+    ]
+    in_force = [release for release in earlier if current and release.id == current.manifest.forecast_release]
+    return (in_force or earlier or [None])[-1]
+
+
 def signatures(project: Path) -> list[Signature]:
     path = project / RELEASES / SIGNATURES
     lines = path.read_text(encoding="utf-8").splitlines() if path.is_file() else []
@@ -167,6 +183,13 @@ def signed_releases(project: Path) -> list[Release]:
     """In the order in which they were last signed."""
     order = {signature.release: index for index, signature in enumerate(signatures(project))}
     return sorted((r for r in list_releases(project) if r.id in order), key=lambda release: order[release.id])
+
+
+def faults(release: Release, log: list[Signature]) -> list[str]:
+    """How a release differs from what was published and signed."""
+    signed = {signature.manifest_sha256 for signature in log if signature.release == release.id}
+    altered = [MANIFEST] if signed - {file_digest(release.folder / MANIFEST)} else []
+    return [f"{release.id}/{name} has changed or is missing." for name in [*altered, *release.changed_files()]]
 
 
 def sign(project: Path, release: Release, by: str, note: str = "") -> Signature:

@@ -7,6 +7,7 @@ import re
 from dataclasses import dataclass
 from functools import cache
 from graphlib import TopologicalSorter
+from itertools import takewhile
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -42,13 +43,17 @@ class Relation:
         return self.comments.get(column) or SHARED_COLUMNS.get(column)
 
 
+def heading(text: str) -> str:
+    """The comment that opens a file."""
+    lines = takewhile(lambda line: line.startswith("--"), text.splitlines())
+    return " ".join(line.removeprefix("--").strip() for line in lines)
+
+
 def _parse(path: Path) -> Relation:
     text = path.read_text(encoding="utf-8")
-    heading = re.match(r"(?:--.*\n)+", text)
-    description = " ".join(line[2:].strip() for line in heading[0].splitlines()) if heading else ""
     create, *insert = re.split(r"^(?=insert into )", text, maxsplit=1, flags=re.MULTILINE)
     named = r'"?(\w+)"?,?\s+-- (.+)$' if path.parent.name == "views" else r'^\s+"?(\w+)"? .*?-- (.+)$'
-    return Relation(path.stem, description, create, "".join(insert), dict(re.findall(named, create, re.MULTILINE)))
+    return Relation(path.stem, heading(text), create, "".join(insert), dict(re.findall(named, create, re.MULTILINE)))
 
 
 @cache
@@ -64,6 +69,12 @@ def relations(folder: str) -> dict[str, Relation]:
 
 def _code(relation: Relation) -> str:
     return re.sub(r"--.*", "", relation.create + relation.insert)
+
+
+def tables_of(flow: str) -> list[str]:
+    """Those that `validation` or `backtest` writes afresh each time, which are known by their names."""
+    extra = ["restatements"] if flow == "validation" else []
+    return [name for name in relations("tables") if flow in name] + extra
 
 
 def statement(name: str) -> str:

@@ -12,8 +12,8 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from ..common.files import STATE_FOLDER, file_digest, replacing
 from ..common.findings import Finding, Output
-from .files import STATE_FOLDER, file_digest, replacing
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -125,6 +125,9 @@ class Tables(Mapping[str, "pd.DataFrame"]):
 
     def only(self, names: Iterable[str]) -> Tables:
         return Tables(self.store, {name: self.digests[name] for name in names if name in self.digests})
+
+    def unload(self) -> None:
+        self._loaded.clear()
 
     def __getitem__(self, name: str) -> pd.DataFrame:
         if name not in self._loaded:

@@ -2,6 +2,7 @@
 create table findings (
     territory varchar,
     scenario varchar,
+    flow varchar,      -- `forecast`, `validation` or `backtest`
     step varchar,      -- The step that found it
     severity varchar,  -- `warning` asks for a look; `note` records an ordinary choice
     code varchar,      -- A stable name for the kind of finding

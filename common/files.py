@@ -1,4 +1,4 @@
-"""Writing files so that a crash leaves the old content or the new, never a part."""
+"""Digests of files, and writing them so that a crash leaves the old content or the new, never a part."""
 
 import hashlib
 import os

@@ -1,0 +1,40 @@
+# Needs only Python 3.11. uv and the locked environment are set up inside this folder.
+PYTHON ?= python3
+UV := .tools/bin/uv
+READY := .venv/.ready
+
+.PHONY: demo test lint docs benchmark lock
+
+demo: $(READY)
+	.venv/bin/loadbook demo
+
+test: $(READY)
+	.venv/bin/pytest -n 2 --dist loadgroup
+
+lint: $(READY)
+	.venv/bin/ruff check .
+	.venv/bin/ruff format --check .
+	.venv/bin/basedpyright
+
+# The pages that are written from the code.
+docs: $(READY)
+	.venv/bin/python -m loadbook.project.reference
+	.venv/bin/python -m loadbook.warehouse.reference
+
+benchmark: $(READY)
+	$(UV) pip install --quiet --target .tools/peers --python .venv statsforecast
+	.venv/bin/python benchmarks/speed.py --peers .tools/peers
+
+# After a change to the dependencies in pyproject.toml.
+lock: $(UV)
+	$(UV) pip compile --quiet --universal --python-version 3.11 --all-extras --group dev --no-header --no-annotate \
+		--no-emit-package loadbook --output-file requirements.lock pyproject.toml
+
+$(UV):
+	$(PYTHON) -m venv .tools
+	.tools/bin/python -m pip install --quiet uv
+
+$(READY): $(UV) pyproject.toml requirements.lock
+	$(UV) venv --quiet --allow-existing --python $(PYTHON) .venv
+	$(UV) pip install --quiet --compile-bytecode --python .venv --requirements requirements.lock --editable .
+	touch $@

@@ -1,0 +1,140 @@
+"""The commands as functions. Each raises `InputError` or `LoadbookError` where the command would exit 2 or 1."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
+
+from ..common.errors import InputError, ValidationAlert
+from ..common.section import MAX_HORIZON_MONTHS
+from ..project.root import project_root
+from ..runtime.environment import set_defaults
+from ..runtime.launch import launch
+from ..warehouse.releases import find_release, list_releases
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from duckdb import DuckDBPyConnection
+
+Folder = str | os.PathLike[str]
+
+
+@dataclass(frozen=True)
+class Run:
+    """A published release, and the names of the steps that ran and that were reused."""
+
+    release: str
+    report: Path
+    warehouse: Path
+    ran: list[str]
+    reused: list[str]
+    exit_code: int = 0
+    """After `validate`: 3 if it is over its threshold, 4 if the inputs are stale."""
+    alert: str | None = None
+    """The reason for that exit code."""
+
+
+@dataclass(frozen=True)
+class Fit:
+    """One equation's rows of the published tables `equations`, `coefficients` and `residuals`."""
+
+    equation: str
+    statistics: dict[str, Any]
+    coefficients: pd.DataFrame
+    residuals: pd.DataFrame
+
+
+def init(
+    directory: Folder, inputs: Folder, *, timezone: str | None = None, select: Mapping[str, str] | None = None
+) -> None:
+    """Copies in the files of `inputs`, and writes a `loadbook.yaml` that fits them."""
+    from ..project.init import init_project
+
+    init_project(Path(directory), Path(inputs), timezone, select or {})
+
+
+def demo(directory: Folder) -> None:
+    """Writes the synthetic utility, ready for `run`."""
+    from ..project.demo import write_demo
+
+    write_demo(Path(directory))
+
+
+def check(directory: Folder) -> pd.DataFrame:
+    """Reads and checks the inputs, and returns the findings."""
+    import pandas as pd
+
+    from ..flows import inline
+
+    findings = inline.check(project_root(directory)).contents.findings
+    return pd.DataFrame(findings, columns=["territory", "step", "severity", "code", "subject", "message", "evidence"])
+
+
+def fit(directory: Folder, model: str, *, territory: str | None = None) -> Fit:
+    """Fits one equation, such as `residential` or `commercial.customers`, without Prefect."""
+    import pandas as pd
+
+    from ..flows import inline
+
+    fitted = inline.fit(project_root(directory), model, territory)
+
+    def rows(table: str) -> pd.DataFrame:
+        frame = fitted.tables.get(table)
+        return pd.DataFrame() if frame is None else frame[frame["equation"] == fitted.equation].reset_index(drop=True)
+
+    return Fit(fitted.equation, rows("equations").to_dict("records")[0], rows("coefficients"), rows("residuals"))
+
+
+def run(directory: Folder, *, months: int | None = None, weather: Literal["normal", "observed"] = "normal") -> Run:
+    """Runs the forecast flow and publishes a release."""
+    if months is not None and not (isinstance(months, int) and 1 <= months <= MAX_HORIZON_MONTHS):
+        raise InputError(f"`months` is {months!r}. Give a whole number from 1 to {MAX_HORIZON_MONTHS}.")
+    if weather not in ("normal", "observed"):
+        raise InputError(f"`weather` is {weather!r}. Give 'normal' or 'observed'.")
+    return _launch(directory, "forecast", months=months, weather=weather)
+
+
+def validate(directory: Folder, *, against: str | None = None) -> Run:
+    """Compares new bills with a stored forecast. Look at the result's `exit_code` and `alert`."""
+    return _launch(directory, "validation", against=against)
+
+
+def backtest(directory: Folder) -> Run:
+    """Scores the equations from rolling origins, into the `backtest` tables."""
+    return _launch(directory, "backtest")
+
+
+def releases(directory: Folder) -> list[str]:
+    """The ids of the project's releases, oldest first."""
+    return [release.id for release in list_releases(project_root(directory))]
+
+
+def connect(directory: Folder, release: str = "current") -> DuckDBPyConnection:
+    """A read-only connection to a release. It may stay open while runs publish others."""
+    from ..warehouse.connect import open_release
+
+    return open_release(find_release(project_root(directory), release))
+
+
+def query(directory: Folder, sql: str, parameters: Sequence[Any] = (), *, release: str = "current") -> pd.DataFrame:
+    """The result of `sql`, in which each `?` takes the next of `parameters`."""
+    import duckdb
+
+    with connect(directory, release) as connection:
+        try:
+            return connection.execute(sql, list(parameters)).df()
+        except duckdb.Error as error:
+            raise InputError(str(error)) from None
+
+
+def _launch(directory: Folder, flow: str, **parameters: Any) -> Run:
+    set_defaults(own_process=False)
+    try:
+        published, outcome = launch(project_root(directory), flow, parameters), ()
+    except ValidationAlert as alert:
+        published, outcome = alert.published, (alert.exit_code, str(alert))
+    release = published.release
+    return Run(release.id, release.report, release.warehouse, published.ran, published.reused, *outcome)

@@ -1,0 +1,176 @@
+"""Commands that work with what was published."""
+
+import csv
+import sys
+from argparse import Namespace
+from dataclasses import asdict
+from pathlib import Path
+
+from ..common.errors import InputError, LoadbookError
+from ..common.names import suggest
+from ..project.root import project_root
+from ..warehouse import publish
+from ..warehouse import releases as stored
+from ..warehouse.summary import Rows
+from .terminal import count, print_json, print_table
+
+SHOWN_ROWS = 1000
+SHOWN_CHANGES = 60
+
+
+def releases(arguments: Namespace) -> None:
+    project = project_root(arguments.directory)
+    if arguments.prune:
+        with publish.project_lock(project):
+            for release in publish.prunable(project, arguments.prune):
+                publish.remove(release)
+                print(f"Pruned release {release.id}.", file=sys.stderr)
+    found, current, signatures = (
+        stored.list_releases(project),
+        stored.current_release(project),
+        stored.signatures(project),
+    )
+    rows = Rows(
+        [
+            "release",
+            "kind",
+            "published_at",
+            "weather",
+            "last_actual",
+            "months",
+            "forecast_release",
+            "current",
+            "signed",
+        ],
+        [
+            (
+                *(release.id, held.kind, held.published_at, held.weather, max(held.last_actual.values(), default=None)),
+                *(held.horizon_months, held.forecast_release or None, release == current),
+                "; ".join(f"{each.by} at {each.at}" for each in signatures if each.release == release.id) or None,
+            )
+            for release, held in ((release, release.manifest) for release in found)
+        ],
+    )
+    if arguments.json:
+        print_json(rows.records())
+    elif found:
+        print_table(rows)
+    else:
+        print("There are no releases yet. Publish one with `loadbook run`.")
+    if arguments.verify:
+        if faults := [fault for release in found for fault in stored.faults(release, signatures)]:
+            raise LoadbookError("\n".join([*faults, "Restore them from a backup."]))
+        print(f"Every file of {count(len(found), 'release')} is as it was published.", file=sys.stderr)
+
+
+def sign(arguments: Namespace) -> None:
+    project = project_root(arguments.directory)
+    with publish.project_lock(project):
+        signature = stored.sign(project, stored.find_release(project, arguments.release), arguments.by, arguments.note)
+    if arguments.json:
+        print_json(asdict(signature))
+    else:
+        print(f"Release {signature.release} is signed by {signature.by} at {signature.at}.")
+
+
+def rollback(arguments: Namespace) -> None:
+    project = project_root(arguments.directory)
+    with publish.project_lock(project):
+        release = stored.find_release(project, arguments.release)
+        release.require_whole()
+        if warning := publish.make_current(project, release):
+            raise LoadbookError(warning)
+    if arguments.json:
+        print_json({"current": release.id})
+    else:
+        print(f"Release {release.id} is current. Nothing was deleted, and loadbook.yaml and inputs/ are as they were.")
+
+
+def diff(arguments: Namespace) -> None:
+    from ..warehouse.diff import difference
+
+    project = project_root(arguments.directory)
+    new = stored.find_release(project, arguments.new)
+    old = (
+        stored.find_release(project, arguments.old)
+        if arguments.old
+        else stored.previous_forecast(project, new.manifest)
+    )
+    if old is None:
+        raise InputError(f"There is no forecast on normal weather before release {new.id}. Name the two to compare.")
+    scenarios = [*old.manifest.scenarios, *new.manifest.scenarios]
+    if arguments.scenario not in scenarios:
+        raise InputError(
+            f"Neither release has the scenario `{arguments.scenario}`. {suggest(arguments.scenario, scenarios)}"
+        )
+    found = difference(old, new)
+    sales, peaks = (rows.where("scenario", arguments.scenario) for rows in (found.sales, found.peaks))
+    if arguments.json:
+        changes = {"sources": found.sources.records(), "sales": sales.records(), "peaks": peaks.records()}
+        print_json({"old": old.id, "new": new.id} | changes)
+        return
+    print(f"From release {old.id} to {new.id}, scenario {arguments.scenario}.")
+    alone = ["scenario"] + (["territory"] if len({*old.manifest.last_actual, *new.manifest.last_actual}) == 1 else [])
+    for heading, rows in (("Inputs and settings", found.sources), ("Retail sales", sales), ("Annual peak", peaks)):
+        print(f"\n{heading}:" + ("" if rows.values else " no change."))
+        if rows.values:
+            shown = _telling_years(rows)
+            print_table(shown.without(alone), indent="  ")
+            if hidden := len(rows.values) - len(shown.values):
+                print(f"  {count(hidden, 'row')} for other years are left out; --json has all.")
+
+
+def _telling_years(rows: Rows) -> Rows:
+    """A long list is cut to its first three years, every fifth and the last."""
+    if len(rows.values) <= SHOWN_CHANGES or "year" not in rows.columns:
+        return rows
+    at = rows.columns.index("year")
+    years = sorted({row[at] for row in rows.values})
+    kept = {*years[:3], years[-1], *(year for year in years if year % 5 == 0)}
+    return Rows(rows.columns, [row for row in rows.values if row[at] in kept])
+
+
+def query(arguments: Namespace) -> None:
+    import duckdb
+
+    from ..report.cells import csv_text
+    from ..warehouse import connect, schema
+
+    project = project_root(arguments.directory)
+    release = stored.find_release(project, arguments.release)
+    text = sys.stdin.read() if arguments.sql == "-" else arguments.sql or schema.statement("relations")
+    opened = (
+        connect.open_all(stored.list_releases(project)) if arguments.all_releases else connect.open_release(release)
+    )
+    with opened as connection:
+        try:
+            if not duckdb.extract_statements(text):
+                raise InputError("The query is empty. Write SQL, or leave it out to list the tables.")
+            connection.execute(f"set timezone = {schema.literal(release.manifest.timezone)}")
+            rows = Rows.of(connection, text)
+        except duckdb.Error as error:
+            raise InputError(f"{error}\nThe warehouse is read-only; `loadbook query DIR` lists its tables.") from None
+    if arguments.json:
+        print_json(rows.records())
+    elif arguments.csv:
+        writer = csv.writer(sys.stdout, lineterminator="\n")
+        writer.writerows([csv_text(cell) for cell in row] for row in (rows.columns, *rows.values))
+    else:
+        print_table(Rows(rows.columns, rows.values[:SHOWN_ROWS]))
+        if len(rows.values) > SHOWN_ROWS:
+            print(f"These are the first {SHOWN_ROWS:,} of {len(rows.values):,} rows; --csv and --json print all.")
+
+
+def export(arguments: Namespace) -> None:
+    from ..report.export import export_release
+
+    release = stored.find_release(project_root(arguments.directory), arguments.release)
+    written = export_release(
+        release, Path(arguments.output), arguments.format, arguments.years, arguments.scenario, arguments.territory
+    )
+    if arguments.json:
+        print_json({"release": release.id, "files": written})
+    else:
+        print(
+            f"Wrote release {release.id} to {arguments.output}" + (f" ({len(written)} files)." if written[1:] else ".")
+        )

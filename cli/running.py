@@ -1,0 +1,118 @@
+"""Commands that run a flow, and their closing summary."""
+
+from __future__ import annotations
+
+from argparse import Namespace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ..common.errors import ValidationAlert
+from ..project.root import project_root
+from ..runtime.launch import last_unfinished, launch
+from ..warehouse.unfinished import quoted
+from .terminal import count, print_item, print_json, print_table
+
+if TYPE_CHECKING:
+    from ..flows.finish import Published
+
+SHOWN_WARNINGS = 8
+NAMED_STEPS = 8
+HEADINGS = {
+    "forecast": "Base scenario",
+    "validation": "Forecast against weather-adjusted sales",
+    "backtest": "Mean absolute error of total sales, beside a seasonal naive forecast",
+}
+
+
+def run(arguments: Namespace) -> int:
+    return run_flow(arguments, "forecast", {"months": arguments.months, "weather": arguments.weather})
+
+
+def validate(arguments: Namespace) -> int:
+    return run_flow(arguments, "validation", {"against": arguments.against})
+
+
+def backtest(arguments: Namespace) -> int:
+    return run_flow(arguments, "backtest", {})
+
+
+def retry(arguments: Namespace) -> int:
+    return run_flow(arguments, *last_unfinished(project_root(arguments.directory)))
+
+
+def serve(arguments: Namespace) -> None:
+    from ..runtime import serve as serving
+
+    serving.serve(project_root(arguments.directory), arguments.port, lambda text: print(text, flush=True))
+
+
+def run_flow(arguments: Namespace, flow: str, parameters: dict[str, Any]) -> int:
+    try:
+        published, alert = launch(project_root(arguments.directory), flow, parameters), None
+    except ValidationAlert as raised:
+        published, alert = raised.published, raised
+    _summarise(published, alert, Path(arguments.directory), arguments.json)
+    return alert.exit_code if alert else 0
+
+
+def _summarise(published: Published, alert: ValidationAlert | None, directory: Path, as_json: bool) -> None:
+    from ..warehouse import summary
+    from ..warehouse.connect import open_release
+
+    release, manifest = published.release, published.release.manifest
+    with open_release(release) as connection:
+        results, warnings = summary.results(connection, manifest.kind), summary.warnings(connection, manifest.kind)
+    report = directory / "releases" / release.id / release.report.name
+    if as_json:
+        print_json(
+            {
+                "release": release.id,
+                "kind": manifest.kind,
+                "compared_with": manifest.compared_with,
+                "exit_code": alert.exit_code if alert else 0,
+                "alert": str(alert) if alert else None,
+                "report": release.report,
+                "warehouse": release.warehouse,
+                "results": results.records(),
+                "warnings": warnings.records(),
+                "ran": published.ran,
+                "reused": published.reused,
+                "notices": published.notices,
+            }
+        )
+        return
+
+    heading = HEADINGS[manifest.kind]
+    if manifest.compared_with:
+        heading += f", for release {manifest.compared_with}"
+    elif manifest.kind == "forecast":
+        heading += f", {manifest.weather} weather"
+        heading += f", {len(manifest.last_actual)} territories added up" if len(manifest.last_actual) > 1 else ""
+    if results.values:
+        print(f"\n{heading}:\n")
+        print_table(results, indent="  ")
+    print_warnings(warnings.values, f'loadbook query {quoted(directory)} "from findings"')
+    print(f"\nPublished release {release.id}. {_steps(published)}")
+    print(f"  Report:     {report}\n  Warehouse:  {directory / 'warehouse.duckdb'}")
+    for notice in [*published.notices, *([f"\n{alert}"] if alert else [])]:
+        print(notice)
+
+
+def print_warnings(kinds: list[tuple[Any, ...]], all_of_them: str) -> None:
+    """`kinds` has a row for each code: the code, its count, and the subject and message of its first case."""
+    if not kinds:
+        print("\nNo warnings.")
+        return
+    print(f"\n{count(sum(kind[1] for kind in kinds), 'warning')} (all findings: {all_of_them}):")
+    for code, number, subject, message in kinds[:SHOWN_WARNINGS]:
+        print_item(f"{code}{f' ({number} times)' if number > 1 else ''}: {f'{subject}: ' if subject else ''}{message}")
+    if rest := kinds[SHOWN_WARNINGS:]:
+        print_item("Also " + ", ".join(f"{code} ({number})" for code, number, *_ in rest) + ".")
+
+
+def _steps(published: Published) -> str:
+    ran, reused = published.ran, published.reused
+    if not reused:
+        return f"Ran {count(len(ran), 'step')}."
+    more = f"; and {len(ran) - NAMED_STEPS} more" if len(ran) > NAMED_STEPS else ""
+    return f"Reused {count(len(reused), 'unchanged step')} and ran {len(ran)}: {'; '.join(ran[:NAMED_STEPS])}{more}."

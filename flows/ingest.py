@@ -1,0 +1,85 @@
+"""Read, then check: how every flow begins."""
+
+from dataclasses import dataclass
+
+from ..common.findings import Finding
+from ..project.snapshot import Snapshot
+from ..readers.options import InputOptions
+from ..steps import territories
+from ..steps.territories import Territory
+from ..tasks import inputs as tasks
+from ..tasks import slices
+from ..tasks.call import WHOLE
+from ..tasks.runner import Handle, Runner
+from ..warehouse.contents import Contents
+from ..warehouse.store import Part, Tables
+
+CHECKED_TOGETHER = ("sales", "weather", "degree_days", "billing_cycles", "accounting")
+
+
+@dataclass
+class Ingested:
+    territories: list[Territory]
+    inputs: dict[str, Tables]
+    """Each territory's checked inputs."""
+    contents: Contents
+    """With the findings so far."""
+    handles: list[Handle]
+
+    def label(self, text: str, territory: str) -> str:
+        return f"{text} ({territory})" if len(self.territories) > 1 else text
+
+
+def ingest(runner: Runner, snapshot: Snapshot, flow: str, skip: tuple[str, ...] = ()) -> Ingested:
+    settings = snapshot.settings
+    read = {
+        name: runner.submit(
+            tasks.read_input,
+            f"read {name}",
+            store=runner.store,
+            name=name,
+            files=files,
+            options=settings.inputs.get(name) or InputOptions(),
+            timezone=settings.timezone,
+        )
+        for name, files in snapshot.files.items()
+        if name not in skip
+    }
+    runner.wait("Reading inputs", read.values())
+    limits = slices.for_checks(settings)
+    checked = {
+        name: runner.submit(tasks.check_input, f"check {name}", name=name, read=handle.tables(), settings=limits)
+        for name, handle in read.items()
+    }
+    runner.wait("Checking inputs", checked.values())
+    runner.finish()
+
+    found = territories.territories(checked["sales"].result.tables(tasks.SUMMARY)["series"])
+    territories.check_names(settings, found)
+    held = {name: handle.result.parts.keys() - {tasks.SUMMARY} for name, handle in checked.items()}
+    chosen, matching = territories.match(found, held)
+    inputs = {territory: Tables(runner.store, {}) for territory in chosen}
+    for territory, own in chosen.items():
+        for name, key in own.items():
+            inputs[territory].digests |= checked[name].result.parts[key].digests
+    together = runner.submit(
+        tasks.check_together,
+        "check the inputs against each other",
+        after=checked.values(),
+        settings=limits,
+        inputs={territory: own.only(CHECKED_TOGETHER) for territory, own in inputs.items()},
+    )
+    runner.finish()
+
+    contents = Contents(flow, found[0].name if len(found) == 1 else None)
+    unused = [Finding("file_not_used", _NOT_USED, path) for path in snapshot.unused]
+    contents.add("read input", Part(findings=unused + matching.findings))
+    for handles, part in ((read.values(), WHOLE), (checked.values(), tasks.SUMMARY), ([together], WHOLE)):
+        for handle in handles:
+            contents.add(handle.step, Part(findings=handle.result.parts[part].findings))
+    return Ingested(found, inputs, contents, [together])
+
+
+_NOT_USED = (
+    "This file is no known input, so it was not read. Rename it, or give its path under `inputs` in the settings."
+)

@@ -1,0 +1,54 @@
+"""The order of the monthly validation's steps. Nothing is refitted."""
+
+import datetime
+
+from ..project.snapshot import Snapshot
+from ..tasks import slices
+from ..tasks import validation as tasks
+from ..tasks.call import WHOLE
+from ..tasks.release import Forecast
+from ..tasks.runner import Runner
+from ..warehouse.releases import find_release
+from ..warehouse.schema import tables_of
+from ..warehouse.stored_forecast import choose_forecast, real_forecasts
+from .finish import Published, publish
+from .forecast import PUBLISHED_INPUTS
+from .ingest import ingest
+
+
+def validate(runner: Runner, snapshot: Snapshot, against: str | None = None) -> Published:
+    current = find_release(runner.project)
+    ingested = ingest(runner, snapshot, "validation")
+    last_actual = {own.name: f"{own.last_actual:%Y-%m}" for own in ingested.territories}
+    stored = choose_forecast(runner.project, last_actual, against)
+    stored.require_whole("tables/")
+    compared = {
+        name: runner.submit(
+            tasks.compare_with_forecast,
+            ingested.label("compare bills with the forecast", name),
+            after=ingested.handles,
+            settings=slices.for_territory(snapshot.settings.resolve(name)),
+            territory=name,
+            inputs=inputs.only(PUBLISHED_INPUTS),
+            against=stored,
+            today=datetime.date.today(),
+        )
+        for name, inputs in ingested.inputs.items()
+    }
+    runner.wait("Comparing bills with the forecast", compared.values())
+    runner.finish()
+
+    for name, handle in compared.items():
+        ingested.contents.add(handle.step, handle.result.parts[WHOLE], name)
+    built = runner.submit(
+        tasks.record_validation,
+        "record the validation",
+        after=compared.values(),
+        store=runner.store,
+        contents=ingested.contents,
+        carried=current,
+        replaced=tables_of("validation"),
+        sales={name: inputs.only(["sales"]) for name, inputs in ingested.inputs.items()},
+        forecasts=real_forecasts(runner.project),
+    )
+    return publish(runner, snapshot, built, "validation", Forecast.carried_from(current), stored.id)

@@ -1,0 +1,1 @@
+"""Starting Prefect: its server, the launch of a flow, and `loadbook serve`."""

@@ -1,0 +1,38 @@
+-- The last year of history, the next three, every fifth and the last. Territories' peaks are added, so not coincident.
+with years as (
+    select
+        year, min(months) as months, count(*) as territories, max(forecast_months) as forecast_months,
+        sum(sales_mwh) / 1000 as retail_gwh, sum(bundled_mwh) / 1000 as bundled_gwh,
+        sum(net_energy_for_load_mwh) / 1000 as net_energy_gwh,
+        if(count(peak_mw) = count(*), sum(peak_mw), null) as peak_mw
+    from annual_totals
+    where scenario = 'base'
+    group by year
+),
+
+comparable as (
+    select *, min(year) filter (forecast_months > 0) over () as first_year, max(year) filter (months = 12) over () as last_year
+    from years
+    qualify territories = max(territories) over ()
+),
+
+grown as (
+    select
+        *,
+        if(months = 12 and lag(months) over by_year = 12, 100 * (retail_gwh / lag(retail_gwh) over by_year - 1), null) as growth_pct
+    from comparable
+    window by_year as (order by year)
+)
+
+select
+    year,
+    case
+        when months < 12 then months || ' months only'
+        when forecast_months = 0 then 'actual'
+        when forecast_months < 12 then 'part actual'
+        else 'forecast'
+    end as basis,
+    retail_gwh, round(growth_pct, 2) as growth_pct, bundled_gwh, net_energy_gwh, peak_mw
+from grown
+where year between first_year - 1 and first_year + 2 or year = last_year or (year > first_year and year % 5 = 0)
+order by year

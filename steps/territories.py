@@ -1,0 +1,119 @@
+"""Sorting the inputs by territory, and checking that the settings name what the sales hold."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+import pandas as pd
+
+from ..common.errors import InputError
+from ..common.findings import Finding, Output
+from ..common.names import DEFAULT_TERRITORY, WHOLE_CLASS, fold, suggest
+from ..project.settings import Settings
+
+EVERY_TERRITORY = ""
+PLACE = ["territory", "source", "row"]
+KEYS = (
+    *("customer_class", "region", "station", "series", "scenario", "schedule", "end_use", "technology", "facility"),
+    *("layer", "shape", "year", "month", "date", "period_start", "hour_start", "month_of_year", "hour_of_year"),
+    *("cycle", "service", "provider", "period_months"),
+)
+"""Whichever of these an input has are its key, in this order."""
+
+
+@dataclass(frozen=True)
+class Territory:
+    name: str
+    series: list[tuple[str, str]]
+    """Each class and region that has sales."""
+    last_actual: pd.Timestamp
+
+
+def split(name: str, frame: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """Each territory's rows in key order, under its folded name. Rows without a territory join every one."""
+    keys = [key for key in KEYS if key in frame]
+    rows = {fold(str(territory)): own for territory, own in frame.groupby("territory", sort=True, observed=True)}
+    shared = rows.get(EVERY_TERRITORY)
+    if shared is not None:
+        rows |= {key: _with_shared(name, own, shared, keys) for key, own in rows.items() if key != EVERY_TERRITORY}
+    return {key: own.drop(columns=PLACE).sort_values(keys, ignore_index=True) for key, own in rows.items()}
+
+
+def _with_shared(name: str, own: pd.DataFrame, shared: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+    both = own.merge(shared, on=keys, suffixes=("", "_shared"))
+    if len(both):
+        first = both.iloc[0]
+        raise InputError(
+            f"{first['source']}, row {first['row']} gives {name} for {first['territory']}, and {first['source_shared']}"
+            f", row {first['row_shared']} gives the same for every territory ({len(both):,} such rows). "
+            "Name a territory on the second, or remove one."
+        )
+    return pd.concat([own, shared])
+
+
+def list_series(sales: pd.DataFrame) -> pd.DataFrame:
+    """One row per territory, class and region, with its last month."""
+    unnamed = sales["territory"] == EVERY_TERRITORY
+    if unnamed.any() and not unnamed.all():
+        first = sales[unnamed].iloc[0]
+        raise InputError(
+            f"{first['source']}, row {first['row']}: the territory is blank here ({unnamed.sum():,} rows) and named "
+            "elsewhere, so these sales would be counted once in every territory. Name their territory."
+        )
+    named = sales.assign(
+        territory=sales["territory"].mask(unnamed, DEFAULT_TERRITORY), region=sales.get("region", WHOLE_CLASS)
+    )
+    return named.groupby(["territory", "customer_class", "region"], as_index=False, observed=True)["month"].max()
+
+
+def territories(series: pd.DataFrame) -> list[Territory]:
+    rows: dict[str, list[tuple[str, str, pd.Timestamp]]] = {}
+    for territory, customer_class, region, month in series.itertuples(index=False):
+        rows.setdefault(territory, []).append((customer_class, region, month))
+    return [Territory(name, [row[:2] for row in own], max(row[2] for row in own)) for name, own in rows.items()]
+
+
+def match(forecast: list[Territory], held: Mapping[str, Iterable[str]]) -> tuple[dict[str, dict[str, str]], Output]:
+    """For each territory, the part of each input that is its own. `held` lists each input's parts."""
+    chosen: dict[str, dict[str, str]] = {territory.name: {} for territory in forecast}
+    findings = []
+    for name, listed in held.items():
+        parts = set(listed)
+        named = parts - {EVERY_TERRITORY}
+        for territory, own in chosen.items():
+            if fold(territory) in parts:
+                own[name] = fold(territory)
+            elif list(chosen) == [DEFAULT_TERRITORY] and len(named) == 1:
+                own[name] = next(iter(named))
+                message = f"The sales name no territory and {name} names only `{own[name]}`, so it was taken as theirs."
+                findings.append(Finding("territory_assumed", message, name, severity="note"))
+            elif EVERY_TERRITORY in parts:
+                own[name] = EVERY_TERRITORY
+        if unused := sorted(named - {own.get(name) for own in chosen.values()}):
+            message = f"{name} has rows for territories that have no sales. Those rows were not used."
+            findings.append(Finding("territory_without_sales", message, name, ", ".join(unused[:20])))
+    return chosen, Output(findings=findings)
+
+
+def check_names(settings: Settings, forecast: list[Territory]) -> None:
+    """A misspelled territory, class or region would otherwise be forecast on the defaults without a word."""
+    _require("territories", settings.territories, [territory.name for territory in forecast])
+    scopes = [("", settings.given(), forecast)]
+    scopes += [(f"scenarios.{name}.", overlay, forecast) for name, overlay in settings.scenarios.items()]
+    scopes += [
+        (f"territories.{name}.", overlay, [territory for territory in forecast if fold(territory.name) == fold(name)])
+        for name, overlay in settings.territories.items()
+    ]
+    for prefix, given, within in scopes:
+        series = {pair for territory in within for pair in territory.series}
+        classes = given.get("classes") or {}
+        _require(f"{prefix}classes", classes, [name for name, _ in series])
+        for name, own in classes.items():
+            regions = [region for customer_class, region in series if fold(customer_class) == fold(name)]
+            _require(f"{prefix}classes.{name}.regions", (own or {}).get("regions") or {}, regions)
+
+
+def _require(key: str, names: Iterable[str], known: list[str]) -> None:
+    folded = {fold(name) for name in known}
+    for name in names:
+        if fold(name) not in folded:
+            raise InputError(f"loadbook.yaml: `{key}` names `{name}`, which has no sales. {suggest(name, known)}")

@@ -1,0 +1,68 @@
+"""One call of a task: reuse its stored result, or compute and store it."""
+
+import threading
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from ..common.findings import Output
+from ..warehouse.store import Part, Store, Tables
+from .keys import step_key
+
+TaskFunction = Callable[..., Output | dict[str, Output] | Part]
+"""Returns tables to store, several sets of them by name, or a part that it has stored itself."""
+
+WHOLE = ""
+"""The part of a task that returns one `Output`."""
+
+_one_at_a_time = threading.Lock()
+"""Threads gain nothing on this work, their late imports can collide, and one step at a time bounds the memory."""
+
+
+@dataclass(frozen=True)
+class Result:
+    store: Store
+    parts: dict[str, Part]
+    reused: bool
+
+    def tables(self, part: str = WHOLE, names: Iterable[str] | None = None) -> Tables:
+        tables = Tables(self.store, self.parts[part].digests if part in self.parts else {})
+        return tables if names is None else tables.only(names)
+
+
+class Call:
+    """Not a dataclass, so that Prefect does not walk through the settings inside it."""
+
+    def __init__(self, store: Store, function: TaskFunction, label: str, arguments: dict[str, Any]) -> None:
+        self.store = store
+        self.function = function
+        self.label = label
+        self.arguments = arguments
+        self.step = function.__name__.replace("_", " ")
+        self.key = step_key(self.step, arguments)
+
+    def run(self) -> Result:
+        if (parts := self.store.recall(self.key)) is not None:
+            return Result(self.store, parts, reused=True)
+        with _one_at_a_time:
+            try:
+                parts = self._stored(self.function(**self.arguments))
+            finally:
+                _unload(self.arguments)
+        self.store.remember(self.key, parts)
+        return Result(self.store, parts, reused=False)
+
+    def _stored(self, made: Output | dict[str, Output] | Part) -> dict[str, Part]:
+        if isinstance(made, Part):
+            return {WHOLE: made}
+        outputs = {WHOLE: made} if isinstance(made, Output) else made
+        return {name: self.store.put(output) for name, output in outputs.items()}
+
+
+def _unload(value: object) -> None:
+    """Prefect holds on to a call until the flow ends; the frames that it read need not stay with it."""
+    if isinstance(value, Tables):
+        value.unload()
+    elif isinstance(value, dict | list):
+        for each in value.values() if isinstance(value, dict) else value:
+            _unload(each)

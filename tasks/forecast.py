@@ -1,0 +1,73 @@
+"""Tasks that make one territory's forecast. Each imports its step late, so that a reused result costs no import."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from ..common.findings import Output
+from ..project.settings import Settings
+from ..warehouse.store import Tables
+from .call import WHOLE
+
+if TYPE_CHECKING:
+    from ..common.horizon import Horizon
+    from ..steps.sales import ClassGroup
+
+
+def class_part(customer_class: str) -> str:
+    return f"class {customer_class}"
+
+
+def prepare(settings: Settings, horizon: Horizon, inputs: Tables) -> dict[str, Output]:
+    """Each class's variables are stored apart, so that a mend to one class's sales leaves the others' fits alone."""
+    from ..steps import prepare
+
+    output = prepare.prepare(settings, horizon, inputs)
+    by_class = output.tables.pop("variables").groupby("customer_class", sort=False, observed=True)
+    return {WHOLE: output} | {class_part(name): Output({"variables": own}) for name, own in by_class}
+
+
+def fit_load_model(settings: Settings, horizon: Horizon, inputs: Tables, prepared: Tables) -> Output:
+    from ..steps import load_model
+
+    return load_model.fit_load_model(settings, horizon, inputs, prepared.get("daily_weather"))
+
+
+def model_class(group: ClassGroup, horizon: Horizon, inputs: Tables, cases: dict[str, Any]) -> dict[str, Output]:
+    """All scenarios in one task, so that they share the fits whose history is the same."""
+    from ..common.frames import stacked
+    from ..steps.sales import SalesCase, forecast_group
+
+    by_scenario = {
+        scenario: SalesCase(
+            settings=case["settings"],
+            variables=stacked(case["variables"], "variables"),
+            drivers=case["prepared"].get("drivers"),
+            drivers_extended=case["prepared"].get("drivers_extended"),
+            inputs=inputs,
+            upstream=[tables["series_values"] for tables in case["upstream"]],
+            top_down=case["load_model"]["top_down"] if case["load_model"] else None,
+        )
+        for scenario, case in cases.items()
+    }
+    return forecast_group(group, horizon, by_scenario)
+
+
+def forecast_load(
+    settings: Settings,
+    horizon: Horizon,
+    inputs: Tables,
+    prepared: Tables,
+    variables: list[Tables],
+    groups: list[Tables],
+    load_model: Tables | None,
+) -> Output:
+    from ..steps.retail_to_load import retail_to_load
+
+    return retail_to_load(settings, horizon, inputs, prepared, variables, groups, load_model)
+
+
+def backtest(settings: Settings, inputs: Tables) -> Output:
+    from ..steps.backtest import backtest_territory
+
+    return backtest_territory(settings, inputs)

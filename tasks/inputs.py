@@ -1,0 +1,49 @@
+"""Tasks that read and check the inputs. Each imports its step late, so that a reused result costs no import."""
+
+from dataclasses import replace
+
+from ..common.errors import InputError
+from ..common.files import file_digest
+from ..common.findings import Output
+from ..project.settings import Settings
+from ..readers.options import InputOptions
+from ..warehouse.store import Store, Tables
+
+SUMMARY = "\n"
+"""The part of `check_input` that is no territory's: its findings, and for sales the list of series."""
+
+
+def read_input(store: Store, name: str, files: dict[str, str], options: InputOptions, timezone: str) -> Output:
+    """`files` gives the digest of each path, which makes the content part of the key."""
+    from ..readers import read
+
+    paths = [store.project / path for path in files]
+    output = read.read_input(name, store.project, paths, options, timezone)
+    if [file_digest(path) for path in paths] != list(files.values()):
+        raise InputError(f"The {name} input changed while it was being read. Run again once it is saved.")
+    return output
+
+
+def check_input(name: str, read: Tables, settings: Settings) -> dict[str, Output]:
+    from ..steps import check, territories
+
+    checked = check.check_input(name, read[name], settings)
+    frame = checked.tables[name]
+    summary = Output({"series": territories.list_series(frame)} if name == "sales" else {}, checked.findings)
+    parts = {key: Output({name: own}) for key, own in territories.split(name, frame).items()}
+    for part in parts.values() if name == "drivers" else ():  # In the warehouse, `scenario` means something else.
+        part.tables["input_drivers"] = part.tables[name].rename(columns={"scenario": "outlook"})
+    return parts | {SUMMARY: summary}
+
+
+def check_together(settings: Settings, inputs: dict[str, Tables]) -> Output:
+    from ..steps import check
+
+    findings = []
+    for territory, own in inputs.items():
+        try:
+            findings += [replace(each, territory=territory) for each in check.check_together(settings, own).findings]
+        except InputError as error:
+            raise InputError(f"{territory}: {error}" if len(inputs) > 1 else str(error)) from None
+        own.unload()
+    return Output(findings=findings)

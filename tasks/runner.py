@@ -1,0 +1,117 @@
+"""Submitting tasks and collecting their results. A failure holds back only the tasks that depend on it."""
+
+import time
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from ..common.errors import InputError, LoadbookError, explained
+from ..common.progress import progress
+from ..warehouse.store import Store
+from .call import WHOLE, Call, Result, TaskFunction
+
+SHOWN_FAILURES = 5
+
+
+@dataclass(eq=False)
+class Handle:
+    """A submitted task."""
+
+    step: str
+    label: str
+    wait: Callable[[], Result | BaseException | None]
+    future: Any = None
+
+    @cached_property
+    def outcome(self) -> Result | BaseException | None:
+        """None if it never started, because a task that it depends on failed."""
+        return self.wait()
+
+    @property
+    def result(self) -> Result:
+        assert isinstance(self.outcome, Result), "call `Runner.finish` first"
+        return self.outcome
+
+    def tables(self, part: str = WHOLE, names: Sequence[str] | None = None) -> "Need":
+        return Need(self, part, names)
+
+
+@dataclass(frozen=True)
+class Need:
+    """As an argument to `submit`: some of another task's tables."""
+
+    handle: Handle
+    part: str
+    names: Sequence[str] | None
+
+
+@dataclass
+class Runner:
+    """Runs each task at once in this thread, as `check` and `fit` do. `PrefectRunner` hands them to Prefect."""
+
+    project: Path
+    started: float = field(default_factory=time.time)
+    handles: dict[str, Handle] = field(default_factory=dict)
+
+    @property
+    def store(self) -> Store:
+        return Store(self.project)
+
+    def submit(self, function: TaskFunction, label: str, after: Iterable[Handle] = (), **arguments: Any) -> Handle:
+        """Waits for the tasks in `after` and in the arguments. An equal call, as in another scenario, is shared."""
+        upstream = dict.fromkeys([*after, *_needed(arguments)])
+        if not all(isinstance(handle.outcome, Result) for handle in upstream):
+            return Handle(function.__name__, label, lambda: None)
+        call = Call(self.store, function, label, _resolved(arguments))
+        if call.key not in self.handles:
+            self.handles[call.key] = self.start(call, list(upstream))
+        return self.handles[call.key]
+
+    def start(self, call: Call, upstream: list[Handle]) -> Handle:
+        def attempt() -> Result | BaseException:
+            try:
+                return call.run()
+            except Exception as error:
+                return error
+
+        return Handle(call.step, call.label, attempt)
+
+    def wait(self, activity: str, handles: Iterable[Handle]) -> None:
+        distinct = list(dict.fromkeys(handles))
+        for done, handle in enumerate(distinct):
+            progress(activity, done, len(distinct))
+            _ = handle.outcome
+        if distinct:
+            progress(activity, len(distinct), len(distinct))
+
+    def finish(self) -> None:
+        """Waits for every task so far, and raises one error that names those that failed."""
+        failed = [handle for handle in self.handles.values() if isinstance(handle.outcome, BaseException)]
+        if not failed:
+            return
+        errors = [explained(handle.outcome, self.project) for handle in failed[:SHOWN_FAILURES]]
+        lines = [f'Step "{handle.label}" failed.\n{error}' for handle, error in zip(failed, errors, strict=False)]
+        if more := len(failed) - len(errors):
+            lines.append(f'{more} more steps failed, among them "{failed[len(errors)].label}".')
+        kind = InputError if all(isinstance(error, InputError) for error in errors) else LoadbookError
+        raise kind("\n\n".join(lines))
+
+    def labels(self, reused: bool) -> list[str]:
+        outcomes = ((handle.label, handle.outcome) for handle in self.handles.values())
+        return [label for label, outcome in outcomes if isinstance(outcome, Result) and outcome.reused == reused]
+
+
+def _needed(value: Any) -> list[Handle]:
+    if isinstance(value, dict | list):
+        return [handle for each in (value.values() if isinstance(value, dict) else value) for handle in _needed(each)]
+    return [value.handle] if isinstance(value, Need) else []
+
+
+def _resolved(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _resolved(each) for key, each in value.items()}
+    if isinstance(value, list):
+        return [_resolved(each) for each in value]
+    return value.handle.result.tables(value.part, value.names) if isinstance(value, Need) else value

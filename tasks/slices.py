@@ -1,0 +1,64 @@
+"""The part of the settings that each task is given, so that a change reruns only the tasks that can see it."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from ..common.names import fold
+from ..project.settings import Settings
+from ..project.settings.classes import ClassSettings, SeriesSettings
+
+PLACE = ("timezone", "latitude", "longitude")
+
+
+def only(settings: Settings, *sections: str, **narrowed: Any) -> Settings:
+    """`settings` without the other sections. A step that reads one of those fails, and so cannot go stale."""
+    kept = {name: getattr(settings, name) for name in (*PLACE, *sections)} | narrowed
+    part = settings.model_copy()
+    vars(part).clear()
+    vars(part).update(kept)
+    part.model_fields_set.update(narrowed)
+    return part
+
+
+def for_checks(settings: Settings) -> Settings:
+    return only(settings, "checks")
+
+
+def for_prepare(settings: Settings) -> Settings:
+    classes = {name: kept for name, own in settings.classes.items() if (kept := _weather_and_schedule(own))}
+    return only(
+        settings,
+        *("weather", "billing", "drivers", "modifiers"),
+        class_defaults=SeriesSettings(**_weather_and_schedule(settings.class_defaults)),
+        classes={name: ClassSettings(**kept) for name, kept in classes.items()},
+    )
+
+
+def _weather_and_schedule(series: SeriesSettings) -> dict[str, Any]:
+    kept = {key: getattr(series, key) for key in ("weather", "schedule") if key in series.model_fields_set}
+    own = series.regions if isinstance(series, ClassSettings) else {}
+    regions = {name: given for name, region in own.items() if (given := _weather_and_schedule(region))}
+    return kept | {"regions": regions} if regions else kept
+
+
+def for_load_model(settings: Settings) -> Settings:
+    return only(settings, "losses", "peak", "hourly", "weather")
+
+
+def for_classes(settings: Settings, classes: Iterable[str], equations: Iterable[str]) -> Settings:
+    wanted = {fold(name) for name in classes}
+    return only(
+        settings,
+        "class_defaults",
+        classes={name: own for name, own in settings.classes.items() if fold(name) in wanted},
+        equations={name: settings.equations[name] for name in equations if name in settings.equations},
+    )
+
+
+def for_system(settings: Settings) -> Settings:
+    return only(settings, "losses", "peak", "hourly", "weather", "modifiers", "departing")
+
+
+def for_territory(settings: Settings) -> Settings:
+    """All but how the project is named, scheduled and run."""
+    return settings.model_copy(update={key: getattr(Settings(), key) for key in ("name", "schedules", "execution")})

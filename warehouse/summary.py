@@ -1,0 +1,99 @@
+"""The few rows that sum up a release, for the terminal and for Prefect's UI."""
+
+from __future__ import annotations
+
+import datetime
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import TYPE_CHECKING, Any
+
+from .connect import open_release
+from .releases import Release
+from .schema import statement
+
+if TYPE_CHECKING:
+    from duckdb import DuckDBPyConnection
+
+
+@dataclass(frozen=True)
+class Rows:
+    columns: list[str]
+    values: list[tuple[Any, ...]]
+
+    @classmethod
+    def of(cls, connection: DuckDBPyConnection, query: str, parameters: Any = None) -> Rows:
+        table = connection.execute(query, parameters).to_arrow_table()
+        columns = ([_plain(value) for value in column.to_pylist()] for column in table.columns)
+        return cls(table.column_names, list(zip(*columns, strict=True)))
+
+    def records(self) -> list[dict[str, Any]]:
+        return [dict(zip(self.columns, row, strict=True)) for row in self.values]
+
+    def where(self, column: str, value: Any) -> Rows:
+        at = self.columns.index(column)
+        return Rows(self.columns, [row for row in self.values if row[at] == value])
+
+    def without(self, columns: list[str]) -> Rows:
+        kept = [at for at, column in enumerate(self.columns) if column not in columns]
+        return Rows([self.columns[at] for at in kept], [tuple(row[at] for at in kept) for row in self.values])
+
+    def formatted(self) -> list[list[str]]:
+        """For reading: each column of numbers has as many decimals as its size calls for."""
+        decimals = [_decimals([row[index] for row in self.values]) for index in range(len(self.columns))]
+        return [[_cell(value, places) for value, places in zip(row, decimals, strict=True)] for row in self.values]
+
+
+def _plain(value: Any) -> Any:
+    """DuckDB's sums of whole numbers, and its literals such as 1.5, arrive as decimals."""
+    if isinstance(value, Decimal):
+        return int(value) if value.as_tuple().exponent == 0 else float(value)
+    return value
+
+
+def _decimals(values: list[Any]) -> int | None:
+    sizes = sorted(abs(value) for value in values if isinstance(value, float) and value and value == value)
+    typical = sizes[len(sizes) // 2] if sizes else 1000
+    return 0 if typical >= 1000 else 1 if typical >= 100 else 2 if sizes[0] >= 0.005 else None
+
+
+def _cell(value: Any, decimals: int | None) -> str:
+    if value is None:
+        return ""
+    if isinstance(value, float):
+        return f"{value:.4g}" if decimals is None else f"{value:,.{decimals}f}"
+    if isinstance(value, datetime.datetime):
+        return value.isoformat(sep=" ", timespec="seconds")
+    return str(value).lower() if isinstance(value, bool) else str(value)
+
+
+def results(connection: DuckDBPyConnection, kind: str) -> Rows:
+    return Rows.of(connection, statement(f"{kind}_summary"))
+
+
+def findings(connection: DuckDBPyConnection, flow: str, most: int) -> Rows:
+    return Rows.of(
+        connection,
+        "select severity, territory, code, subject, message, evidence from findings where flow = ?"
+        " order by severity desc, territory, code, subject limit ?",
+        [flow, most],
+    )
+
+
+def warnings(connection: DuckDBPyConnection, flow: str) -> Rows:
+    """One row for each kind, with its count and its first case."""
+    return Rows.of(connection, statement("warning_summary"), [flow])
+
+
+def validation_outcome(release: Release) -> tuple[int, str]:
+    """The exit code of a validation (0, 3 over its threshold, 4 stale) and the reasons for it."""
+    with open_release(release) as connection:
+        rows = Rows.of(connection, "select territory, over_threshold, stale, reason from validation_status").values
+    if not rows:
+        return (
+            4,
+            f"Release {release.manifest.compared_with} forecast none of the territories that are now in the sales.",
+        )
+    reasons = [f"{name}: {reason}" if len(rows) > 1 else reason for name, over, stale, reason in rows if over or stale]
+    exit_code = 3 if any(row[1] for row in rows) else 4 if reasons else 0
+    more = [f"{len(reasons) - 10} more are in validation_status."] if len(reasons) > 10 else []
+    return exit_code, "\n".join(reasons[:10] + more)
