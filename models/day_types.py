@@ -1,0 +1,39 @@
+"""Working days, weekends and holidays."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+WORKING, SATURDAY, SUNDAY = 0, 1, 2
+
+MINOR_US_HOLIDAYS = ("Martin Luther King", "Washington", "Juneteenth", "Columbus", "Veterans")
+"""Most businesses stay open, so these are working days in a shape. The hourly model gives each its own effect."""
+
+
+def holiday_names(days: pd.DatetimeIndex, place: str | None) -> np.ndarray:
+    """The holiday that falls or is observed on each of consecutive `days`, or "". `place` is like `US` or `CA-ON`.
+
+    Raises NotImplementedError for a place that the `holidays` package does not know.
+    """
+    names = np.full(len(days), "", dtype=object)
+    if place is None:
+        return names
+    import holidays
+
+    country, _, region = place.upper().partition("-")
+    years = range(days[0].year, days[-1].year + 1)
+    first = days[0].date()
+    for date, name in holidays.country_holidays(country, subdiv=region or None, years=years, language="en_US").items():
+        if 0 <= (at := (date - first).days) < len(days):
+            names[at] = re.sub(r" \(.*\)", "", name.split(";")[0])
+    return names
+
+
+def day_types(days: pd.DatetimeIndex, holidays: np.ndarray) -> np.ndarray:
+    """WORKING, SATURDAY or SUNDAY for each day. A holiday counts as a Sunday."""
+    types = np.maximum(days.weekday.to_numpy() - 4, WORKING)
+    for at in np.flatnonzero(holidays != ""):
+        if not holidays[at].startswith(MINOR_US_HOLIDAYS):
+            types[at] = SUNDAY
+    return types

@@ -1,0 +1,204 @@
+"""The hourly load model: for each clock hour, a ridge regression of log load on weather, calendar and a drifting level.
+
+Everything is on the grid of `models.clock`. Weather and calendar terms add, so that a year of weather is evaluated
+once and then laid over any calendar.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from .clock import is_daylight_time
+from .day_types import WORKING, day_types, holiday_names
+
+KNOT_QUANTILES = (0.04, 0.15, 0.3, 0.45, 0.6, 0.72, 0.84, 0.95)
+SMOOTHING_HOURS = (4, 24, 96)
+LEVEL_STEP_DAYS = 182
+WEATHER_PENALTY = 1.0
+CALENDAR_PENALTY = 0.1
+LEVEL_PENALTY = 3.0
+DEGREE_SCALE_F = 10
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """Consecutive days and what is special about them."""
+
+    days: pd.DatetimeIndex
+    holidays: np.ndarray
+    is_daylight_time: np.ndarray
+
+    @classmethod
+    def of(cls, days: pd.DatetimeIndex, timezone: str, holiday_place: str | None) -> Self:
+        noons = (days + pd.Timedelta(hours=12)).tz_localize(timezone, nonexistent="shift_forward")
+        return cls(days, holiday_names(days, holiday_place), is_daylight_time(noons))
+
+    def __getitem__(self, span: slice) -> "Calendar":
+        return Calendar(self.days[span], self.holidays[span], self.is_daylight_time[span])
+
+    @property
+    def types(self) -> np.ndarray:
+        return day_types(self.days, self.holidays)
+
+
+@dataclass(frozen=True)
+class Weather:
+    """Measures of temperature [°F] on consecutive days, each as an array of 24 clock hours by days."""
+
+    days: pd.DatetimeIndex
+    measures: np.ndarray
+    """The temperature, its exponential averages, and the day's maximum and minimum."""
+
+    @classmethod
+    def of(cls, days: pd.DatetimeIndex, temperature_f: np.ndarray) -> Self:
+        """From a grid with no gaps."""
+        smoothed = [_exponential_average(temperature_f, hours) for hours in SMOOTHING_HOURS]
+        extremes = [
+            np.broadcast_to(values[:, None], temperature_f.shape)
+            for values in (temperature_f.max(axis=1), temperature_f.min(axis=1))
+        ]
+        return cls(days, np.array([grid.T for grid in (temperature_f, *smoothed, *extremes)]))
+
+    def __getitem__(self, span: slice) -> "Weather":
+        return Weather(self.days[span], self.measures[:, :, span])
+
+    def warmer(self, by_f: np.ndarray | float) -> "Weather":
+        return Weather(self.days, self.measures + by_f)
+
+
+@dataclass(frozen=True)
+class HourlyRegression:
+    """Coefficients have one row per clock hour. Without weather, `knots_f` is None."""
+
+    knots_f: np.ndarray | None
+    holiday_names: tuple[str, ...]
+    harmonics: int
+    calendar: np.ndarray
+    weather: np.ndarray
+    weather_off: np.ndarray
+    """What the response to weather differs by on a day off."""
+
+    def calendar_effect(self, calendar: Calendar) -> np.ndarray:
+        """Log load before weather, at the level of the end of the sample."""
+        return _calendar_terms(calendar, self.holiday_names, self.harmonics).T @ self.calendar.T
+
+    def weather_effects(self, weather: Weather) -> tuple[np.ndarray, np.ndarray]:
+        """What the weather adds to log load if a day is a working day, and if it is not."""
+        assert self.knots_f is not None
+        working, extra = np.empty((2, 24, len(weather.days)))
+        for hour, terms in enumerate(_weather_terms(weather, self.knots_f)):
+            working[hour] = self.weather[hour] @ terms
+            extra[hour] = self.weather_off[hour] @ terms[: self.weather_off.shape[1]]
+        return working.T, (working + extra).T
+
+    def predict(self, calendar: Calendar, weather: Weather | None) -> np.ndarray:
+        """Load [MW] at the level of the end of the sample."""
+        log_load = self.calendar_effect(calendar)
+        if weather is not None:
+            working, off = self.weather_effects(weather)
+            log_load += np.where((calendar.types == WORKING)[:, None], working, off)
+        return np.exp(log_load)
+
+
+def fit_hourly_regression(
+    load_mw: np.ndarray, calendar: Calendar, weather: Weather | None, half_life_years: float
+) -> tuple[HourlyRegression, np.ndarray]:
+    """The model, and its fitted load [MW] at each day's own level. Hours to leave out are NaN in `load_mw`."""
+    count = len(calendar.days)
+    age_days = np.arange(count)[::-1]
+    recency = 0.5 ** (age_days / (365.25 * half_life_years))
+    named = tuple(sorted(set(calendar.holidays) - {""}))
+    harmonics = 6 if count > 700 else 3
+    calendar_terms = _calendar_terms(calendar, named, harmonics)
+    level_terms, level_penalty = _level_terms(age_days, recency)
+    shared = np.vstack([calendar_terms, level_terms])
+    shared_penalty = np.concatenate([[1e-9], np.full(len(calendar_terms) - 1, CALENDAR_PENALTY), level_penalty])
+    is_off = calendar.types != WORKING
+
+    knots_f = None if weather is None else np.quantile(weather.measures, KNOT_QUANTILES, axis=2).transpose(1, 2, 0)
+    by_hour = [np.empty((0, count))] * 24 if weather is None or knots_f is None else _weather_terms(weather, knots_f)
+    off_count = 0 if weather is None else _SIMPLE_TERMS
+    coefficients, fitted = [], np.empty((count, 24))
+    for hour, weather_terms in enumerate(by_hour):
+        terms = np.vstack([shared, weather_terms[:off_count] * is_off, weather_terms])
+        known = load_mw[:, hour] > 0
+        log_load = np.log(np.where(known, load_mw[:, hour], 1))
+        root_weight = np.sqrt(recency * known)
+        weighted = terms * root_weight
+        penalty = np.append(shared_penalty, np.full(len(terms) - len(shared), WEATHER_PENALTY))
+        beta = np.linalg.solve(weighted @ weighted.T + np.diag(penalty), weighted @ (log_load * root_weight))
+        fitted[:, hour] = beta @ terms
+        coefficients.append(beta)
+
+    edges = np.cumsum([len(calendar_terms), len(level_terms), off_count])
+    of_calendar, _, of_days_off, of_weather = np.split(np.array(coefficients), edges, axis=1)
+    model = HourlyRegression(knots_f, named, harmonics, of_calendar, of_weather, of_days_off)
+    return model, np.exp(fitted)
+
+
+def _exponential_average(grid: np.ndarray, hours: float) -> np.ndarray:
+    return pd.Series(grid.ravel()).ewm(alpha=1 / hours).mean().to_numpy().reshape(grid.shape)
+
+
+def _waves(days: pd.DatetimeIndex, harmonics: int) -> np.ndarray:
+    angle = 2 * np.pi * np.outer(np.arange(1, harmonics + 1), days.dayofyear) / 365.25
+    return np.vstack([np.sin(angle), np.cos(angle)])
+
+
+def _calendar_terms(calendar: Calendar, names: tuple[str, ...], harmonics: int) -> np.ndarray:
+    """One row per term, the constant first."""
+    days = calendar.days
+    weekday, month, day = days.weekday.to_numpy(), days.month.to_numpy(), days.day.to_numpy()
+    is_weekday, is_off = weekday < 5, calendar.types != WORKING
+    is_holiday = calendar.holidays != ""
+    named = [calendar.holidays == name for name in names]
+    year_end = ((month == 12) & (day >= 24)) | ((month == 1) & (day <= 2))
+    terms = [
+        np.ones(len(days)),
+        *(weekday == other for other in (0, 1, 3, 4, 5, 6)),
+        *_waves(days, harmonics),
+        *_waves(days, 2) * is_off,
+        calendar.is_daylight_time,
+        is_off & is_weekday,
+        is_holiday & ~is_weekday,
+        year_end & is_weekday,
+        year_end & ~is_weekday,
+        *(on & is_weekday for on in named),
+        *(np.append(False, on[:-1]) & ~is_off for on in named),
+        *(np.append(on[1:], False) & ~is_off for on in named),
+    ]
+    return np.array(terms, dtype=float)
+
+
+def _level_terms(age_days: np.ndarray, recency: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Ramps that let the level wander back in time from zero on the last day, and the penalty on each."""
+    starts = np.arange(0, age_days[0], LEVEL_STEP_DAYS)
+    ramps = np.clip((age_days - starts[:, None]) / LEVEL_STEP_DAYS, 0, 1)
+    return ramps, LEVEL_PENALTY * recency[::-1][starts]
+
+
+_SIMPLE_TERMS = 4
+
+
+def _weather_terms(weather: Weather, knots_f: np.ndarray) -> Iterator[np.ndarray]:
+    """For each clock hour, one row per term. The first `_SIMPLE_TERMS` also vary with the season and the day type."""
+    waves = _waves(weather.days, 1)
+    for hour in range(24):
+        measures, knots = weather.measures[:, hour] / DEGREE_SCALE_F, knots_f[:, hour] / DEGREE_SCALE_F
+        simple = np.vstack([_cold_and_heat(measures[at], knots[at, 3], knots[at, 4]) for at in (1, 2)])
+        splines = [_spline(measures[at], knots[at] if at in (1, 2) else knots[at, 1::2]) for at in range(len(knots))]
+        yield np.vstack([simple, *splines, simple * waves[0], simple * waves[1], simple[:2] * simple[2:] / 2])
+
+
+def _cold_and_heat(values: np.ndarray, cold_below: float, hot_above: float) -> np.ndarray:
+    return np.maximum([cold_below - values, values - hot_above], 0)
+
+
+def _spline(values: np.ndarray, knots: np.ndarray) -> np.ndarray:
+    """A line, and a bend at each knot. Bends open away from the middle, so shrinking one continues the nearer slope."""
+    middle = len(knots) // 2
+    side = np.where(np.arange(len(knots)) < middle, -1, 1)[:, None]
+    return np.vstack([values - knots[middle], np.maximum(side * (values - knots[:, None]), 0)])

@@ -1,0 +1,70 @@
+"""Sales and recorded load, side by side by month."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from ...common.horizon import Horizon
+from ...models.clock import hours_in_months
+from ..load_model_store import LoadModel
+
+
+@dataclass(frozen=True)
+class Months:
+    """Every month with sales, and then the horizon."""
+
+    dates: np.ndarray
+    number: np.ndarray
+    """Months since January 1970."""
+    history: int
+    """How many come before the horizon."""
+    hours: np.ndarray
+    sales_mwh: np.ndarray
+    """Calendar sales, before modifiers in the forecast."""
+    unbilled_change_mwh: np.ndarray
+    load_mwh: np.ndarray
+    """Recorded net energy for load, or NaN."""
+    form_factor: np.ndarray
+    """Of recorded load, or 1."""
+
+    @classmethod
+    def of(cls, calendar_sales: pd.DataFrame, model: LoadModel | None, horizon: Horizon, timezone: str) -> Self:
+        dates, place = np.unique(calendar_sales["month"].to_numpy(), return_inverse=True)
+        sales_mwh, unbilled_mwh = (
+            np.bincount(place, calendar_sales[name].to_numpy()) for name in ("calendar_mwh", "unbilled_change_mwh")
+        )
+        index = pd.DatetimeIndex(dates)
+        load_mwh, form_factor = np.full(len(dates), np.nan), np.ones(len(dates))
+        if model is not None:
+            recorded = model.months.set_index("month").reindex(index)
+            load_mwh, form_factor = recorded["energy_mwh"].to_numpy(), recorded["form_factor"].fillna(1).to_numpy()
+        number, history = month_numbers(dates), len(dates) - horizon.months
+        return cls(
+            dates, number, history, hours_in_months(index, timezone), sales_mwh, unbilled_mwh, load_mwh, form_factor
+        )
+
+    @property
+    def forecast(self) -> slice:
+        return slice(self.history, None)
+
+    @property
+    def month_of_year(self) -> np.ndarray:
+        return self.number % 12 + 1
+
+    @property
+    def with_load(self) -> np.ndarray:
+        """The places of the months that have both sales and recorded load."""
+        return np.flatnonzero(~np.isnan(self.load_mwh))
+
+    def loss_ratio(self, at: np.ndarray) -> float:
+        """Recorded load less sales, over load."""
+        return float(1 - self.sales_mwh[at].sum() / self.load_mwh[at].sum())
+
+    def name(self, at: int) -> str:
+        return str(self.dates[at].astype("datetime64[M]"))
+
+
+def month_numbers(dates: np.ndarray) -> np.ndarray:
+    return dates.astype("datetime64[M]").astype(int)

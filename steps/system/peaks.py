@@ -1,0 +1,129 @@
+"""Each month's peak in each weather case, and its minimum, before modifiers."""
+
+import calendar
+
+import numpy as np
+import pandas as pd
+
+from ...common.errors import InputError
+from ...common.findings import Finding
+from ...models import load_factors as factors
+from ...models.peak_simulation import CASE_DEVIATIONS
+from ...project.settings import Settings
+from ..load_model_store import LoadModel
+from .months import Months, month_numbers
+
+_METHODS = {
+    "simulation": "from the hourly model, run over every year of weather",
+    "load_factor": "from monthly load factors",
+}
+
+
+def choose_peak_method(settings: Settings, model: LoadModel | None, findings: list[Finding]) -> str:
+    method, can_simulate = settings.peak.method, model is not None and model.paths is not None
+    if method == "auto":
+        method = "simulation" if can_simulate and settings.peak.load_factor is None else "load_factor"
+        findings.append(Finding("peak_method", f"Peaks come {_METHODS[method]}.", method, severity="note"))
+    elif method in ("simulation", "temperature_response") and not can_simulate:
+        raise InputError(
+            f"loadbook.yaml, peak.method: `{method}` needs a year of `hourly_load` with hourly or daily temperatures. "
+            "Add them, or choose `auto`."
+        )
+    elif method == "energy_regression" and model is None:
+        raise InputError(
+            f"loadbook.yaml, peak.method: `{method}` needs two years of `hourly_load`. Add them, or choose `auto`."
+        )
+    return method
+
+
+def northern_months(settings: Settings, month_of_year: np.ndarray) -> np.ndarray:
+    """Places, from 0, in tables that are written for the northern hemisphere."""
+    return (month_of_year - 1 + 6 * ((settings.latitude or 0) < 0)) % 12
+
+
+class PeakRules:
+    """The methods that need no simulation. Each figure is stated, or else from history, or else assumed."""
+
+    def __init__(
+        self,
+        settings: Settings,
+        method: str,
+        model: LoadModel | None,
+        calendar_sales: pd.DataFrame,
+        findings: list[Finding],
+    ) -> None:
+        self.method, self.model = method, model
+        peak, season = settings.peak, northern_months(settings, np.arange(1, 13))
+        load_factor, minimum_ratio = np.full((2, 12), np.nan)
+        self.spread = np.full(12, factors.ASSUMED_SPREAD)
+        sample = None if model is None else model.months[model.months["is_ordinary"]].tail(12 * peak.history_years)
+        if sample is not None and len(sample):
+            number, peak_mw = month_numbers(sample["month"].to_numpy()), sample["peak_mw"].to_numpy()
+            mean_mw = (sample["energy_mwh"] / sample["hours"]).to_numpy()
+            load_factor = factors.mean_by_month(mean_mw / peak_mw, number % 12 + 1)
+            minimum_ratio = factors.mean_by_month(sample["minimum_mw"].to_numpy() / mean_mw, number % 12 + 1)
+            self.spread = factors.peak_spread(peak_mw, mean_mw, number)
+        is_recorded = ~np.isnan(load_factor)
+        load_factor, minimum_ratio = _stated(peak.load_factor, load_factor), _stated(peak.minimum_ratio, minimum_ratio)
+
+        assumed = {"load factors": np.isnan(load_factor), "minimum loads": np.isnan(minimum_ratio)}
+        if peak.spread is None:
+            assumed[f"a {factors.ASSUMED_SPREAD:.0%} spread between years"] = ~is_recorded
+        else:
+            self.spread[:] = peak.spread
+        typical = factors.assumed_load_factors(_industrial_share(calendar_sales))[season]
+        self.load_factor = np.where(np.isnan(load_factor), typical, load_factor)
+        # A flatter load has a higher minimum too.
+        flatness = (1 / self.load_factor - 1) / (1 / factors.ASSUMED_LOAD_FACTORS[season] - 1)
+        typical = 1 - (1 - factors.ASSUMED_MINIMUM_RATIOS[season]) * np.minimum(flatness, 1)
+        self.minimum_ratio = np.where(np.isnan(minimum_ratio), typical, minimum_ratio)
+        if names := [name for name, missing in assumed.items() if missing.any()]:
+            findings.append(
+                self._assumption(names, np.any(list(assumed.values()), axis=0), assumed["load factors"].any())
+            )
+
+    def peaks(self, months: Months, mean_mw: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Peaks by case and month, and minimums by month [MW], given mean load in normal weather."""
+        model, month = self.model, months.month_of_year[months.forecast] - 1
+        peak_mw = mean_mw / self.load_factor[month]
+        if model is not None and model.peak_line is not None:
+            peak_mw = model.peak_line[month] + model.peak_line[-1] * mean_mw * months.hours[months.forecast]
+        cases_mw = peak_mw * (1 + CASE_DEVIATIONS[:, None] * self.spread[month])
+        if model is not None and model.response_ratio is not None:
+            year = months.number[months.forecast] // 12
+            for at in np.flatnonzero(month + 1 == model.response_month):
+                annual_mw = model.response_ratio * mean_mw[at]
+                cases_mw[:, year == year[at]] = np.minimum(cases_mw[:, year == year[at]], annual_mw[:, None])
+                cases_mw[:, at] = annual_mw
+        for at in np.flatnonzero(cases_mw[0] < mean_mw * (1 - 1e-9)):
+            raise InputError(
+                f"loadbook.yaml, peak.method: `{self.method}` gives {months.name(months.history + at)} a peak of "
+                f"{cases_mw[0, at]:,.6g} MW, below its mean load of {mean_mw[at]:,.6g} MW. The equation does not "
+                "suit this system or its growth: choose `auto`."
+            )
+        return cases_mw, mean_mw * self.minimum_ratio[month]
+
+    def _assumption(self, names: list[str], missing: np.ndarray, is_warning: bool) -> Finding:
+        when = (
+            "" if missing.all() else " for " + ", ".join(calendar.month_abbr[at + 1] for at in np.flatnonzero(missing))
+        )
+        message = (
+            f"With no hourly load{when}, peaks rest on assumptions: {', '.join(names)}. Add `hourly_load`, or state "
+            "`peak.load_factor`, `peak.minimum_ratio` and `peak.spread`."
+        )
+        evidence = "Load factors, January to December: " + ", ".join(f"{value:.2f}" for value in self.load_factor)
+        return Finding("load_factor_assumed", message, evidence=evidence, severity="warning" if is_warning else "note")
+
+
+def _stated(stated: float | dict[int, float] | None, otherwise: np.ndarray) -> np.ndarray:
+    if isinstance(stated, dict):
+        return np.array([stated.get(month, value) for month, value in enumerate(otherwise, start=1)])
+    return otherwise if stated is None else np.full(12, stated)
+
+
+def _industrial_share(calendar_sales: pd.DataFrame) -> float:
+    """Of forecast sales, in classes with `industr` in their names."""
+    codes, names = pd.factorize(calendar_sales["customer_class"])
+    ahead_mwh = np.maximum(calendar_sales["calendar_mwh"].to_numpy(), 0) * calendar_sales["is_forecast"].to_numpy()
+    is_industrial = np.array(["industr" in name.casefold() for name in names])
+    return float(ahead_mwh[is_industrial[codes]].sum() / ahead_mwh.sum()) if ahead_mwh.any() else 0.0
