@@ -24,7 +24,7 @@ _DRAWS_AT_ONCE = 25
 def forecast_departing(settings: Settings, horizon: Horizon, sales: pd.DataFrame, retail: pd.DataFrame) -> Output:
     """`departing_load` for history and the forecast. `retail` is the forecast after modifiers."""
     departing = settings.departing
-    if not departing.departures and ("service" not in sales or (sales["service"] == "bundled").all()):
+    if not departing.departures and ("service" not in sales or set(sales["service"].unique()) == {"bundled"}):
         return Output()
     column, names = pd.factorize(retail["customer_class"], sort=True)
     classes, months = list(names), horizon.index
@@ -185,7 +185,7 @@ def _limit_findings(
 def _forecast_rows(
     shares: np.ndarray, totals: np.ndarray, pools: list[Pool], months: pd.DatetimeIndex, classes: list[str]
 ) -> pd.DataFrame:
-    served = shares.any(axis=(1, 2))
+    served = shares.sum(axis=(1, 2)) > 0
     served[BUNDLED] = False
     month, column, pool = np.nonzero(np.broadcast_to(served.T, (len(months), *served.T.shape)))
     services, providers = np.array(pools).T

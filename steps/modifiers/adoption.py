@@ -117,7 +117,7 @@ def diffuse(
     if free and (changes < len(free) + _EXTRA_RECORDS or not np.nanmax(sample) > 0):
         raise context.error(
             layer,
-            f"its adoption (with its drivers) has {changes} records with another a year before, too few or too empty to "
+            f"its adoption (with its drivers) has {changes} records with another a year before, too few to "
             f"fit {', '.join(free)}. Add history, or set them.",
         )
     effects = tuple(driver.effect for driver in drivers)

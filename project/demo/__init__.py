@@ -1,0 +1,78 @@
+"""A seeded synthetic utility whose true coefficients are known.
+
+Its weather, bills and load are made by this package's own arithmetic, with nothing from `models`, so that recovering
+`TRUTH` from its files tests the product against something else.
+"""
+
+import re
+from importlib import resources
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from ...common.errors import InputError
+from . import end_uses, hourly, plans, sales, technology
+from .economy import drivers_table, monthly_economy
+from .meter_reads import read_dates, schedule_table
+from .timeline import LAST_MONTH, MONTHS, USUAL_LAST_MONTH
+from .truth import TRUTH
+from .weather import make_weather
+
+__all__ = ["TRUTH", "demo_inputs", "write_demo"]
+
+DEFAULT_SEED = 2
+_EARLIEST_LAST_MONTH = "2022-12"
+
+
+def write_demo(directory: Path, seed: int = DEFAULT_SEED, last_month: str = USUAL_LAST_MONTH) -> None:
+    """Write `loadbook.yaml` and `inputs/` into `directory`, which must not hold a project.
+
+    A later `last_month` (YYYY-MM) adds months of sales, weather, load and adoption, and changes none before them.
+    """
+    for taken in (directory / "loadbook.yaml", directory / "inputs"):
+        if taken.exists():
+            raise InputError(f"{taken} already exists, and the demo never overwrites a project. Choose another folder.")
+    tables = demo_inputs(seed, last_month)
+    try:
+        (directory / "inputs").mkdir(parents=True)
+        for name, table in tables.items():
+            table.to_csv(directory / "inputs" / f"{name}.csv", index=False, lineterminator="\n")
+        (directory / "loadbook.yaml").write_bytes(resources.files(__name__).joinpath("loadbook.yaml").read_bytes())
+    except OSError as error:
+        raise InputError(
+            f"The demo cannot be written to {directory}: {error.strerror}. Choose another folder."
+        ) from None
+
+
+def demo_inputs(seed: int = DEFAULT_SEED, last_month: str = USUAL_LAST_MONTH) -> dict[str, pd.DataFrame]:
+    """The input files as tables, with dates as ISO text."""
+    if not re.fullmatch(r"\d{4}-(0[1-9]|1[0-2])", last_month) or not _EARLIEST_LAST_MONTH <= last_month <= LAST_MONTH:
+        raise InputError(
+            f"The demo's last month is YYYY-MM, from {_EARLIEST_LAST_MONTH} to {LAST_MONTH}: not {last_month}."
+        )
+    for_weather, for_adoption, for_sales, for_load = np.random.default_rng(seed).spawn(4)
+    weather, economy, reads = make_weather(for_weather), monthly_economy(), read_dates()
+    customers = sales.customer_counts(economy, for_sales)
+    adopted = technology.adopt(economy, customers, for_adoption)
+    bills = sales.make_bills(weather, reads, economy, customers, adopted, for_sales)
+
+    # Everything is always made through LAST_MONTH and then cut, so that the draws do not depend on `last_month`.
+    recorded = {
+        "sales": sales.sales_table(bills),
+        "accounting": pd.DataFrame(
+            {"month": MONTHS.astype(str), "sales_mwh": np.sum(list(bills.sales_mwh.values()), axis=0).astype(int)}
+        ),
+        "weather": weather.table(),
+        "hourly_load": hourly.load_table(weather, reads, bills, adopted, for_load),
+        "adoption": technology.adoption_table(adopted),
+    }
+    next_month = str(np.datetime64(last_month) + 1)
+    return {name: table.loc[table.iloc[:, 0] < next_month] for name, table in recorded.items()} | {
+        "billing_cycles": schedule_table(reads),
+        "drivers": drivers_table(economy),
+        "facilities": technology.facilities_table(),
+        "layer_energy": plans.layer_energy_table(),
+        "shapes": plans.shapes_table(),
+        **end_uses.tables(),
+    }

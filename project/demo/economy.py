@@ -1,0 +1,88 @@
+"""The synthetic service area's economy, with two recessions in its past and three outlooks."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from .timeline import LAST_OUTLOOK_YEAR, MONTHS, USUAL_LAST_MONTH
+
+_MONTHS = np.arange("2005-01", f"{LAST_OUTLOOK_YEAR + 1}-01", dtype="datetime64[M]")
+_YEARS = 1970 + (_MONTHS.astype(int) + 0.5) / 12
+_OUTLOOK_STARTS = int(USUAL_LAST_MONTH[:4]) + 1
+_FLOWS = {"housing_starts"}
+"""Series whose quarter is the sum of its months, not their mean."""
+
+
+@dataclass(frozen=True)
+class Series:
+    level_2025: float
+    growth_pct: dict[int, float]
+    """Percent a year, with straight lines between the years given."""
+    recession: float = 0
+    """The share lost at the bottom of 2009."""
+    pandemic: float = 0
+    """The share lost at the bottom of 2020."""
+    cycle: float = 0
+    """The size of its swings in history, as a share."""
+    upside_pct: float = 0
+    """Extra growth a year in the upside outlook, and less in the downside."""
+
+    def values(self, phase: float) -> np.ndarray:
+        trend = np.cumsum(np.interp(_YEARS, list(self.growth_pct), list(self.growth_pct.values()))) / 1200
+        swings = np.sin(2 * np.pi * _YEARS / 5.3 + phase) + 0.5 * np.sin(2 * np.pi * _YEARS / 2.9 + 2 * phase)
+        fading = np.interp(_YEARS, [2023, 2029], [1, 0])
+        slumps = self.recession * _slump(2009.8, 1.1, 2.6) + self.pandemic * _slump(2020.45, 0.3, 0.9)
+        path = np.exp(trend + self.cycle * swings * fading) * (1 - slumps)
+        return self.level_2025 * path / path[_YEARS.astype(int) == 2025].mean()
+
+
+_SERIES = {
+    "population": Series(1_790_000, {2005: 1.1, 2025: 0.7, 2057: 0.35}, upside_pct=0.15),
+    "households": Series(640_000, {2005: 1.2, 2025: 1.0, 2057: 0.55}, upside_pct=0.2),
+    "employment": Series(790_000, {2005: 1.2, 2025: 1.1, 2057: 0.6}, 0.08, 0.07, 0.012, 0.5),
+    "real_gdp": Series(118_000, {2005: 2.2, 2025: 2.0, 2057: 1.5}, 0.07, 0.05, 0.008, 0.6),
+    "real_income": Series(96_000, {2005: 2.1, 2025: 1.9, 2057: 1.4}, 0.05, 0.01, 0.006, 0.5),
+    "manufacturing_output": Series(108, {2005: 0.9, 2025: 0.7, 2057: 0.4}, 0.14, 0.09, 0.025, 0.8),
+    "housing_starts": Series(610, {2005: 0.5, 2025: -0.5, 2057: -1.5}, 0.55, 0.12, 0.11, 1.5),
+    "cpi": Series(322, {2005: 2.4, 2015: 1.5, 2020: 2.0, 2022: 6.5, 2024: 3.0, 2027: 2.3}),
+    "solar_price": Series(2.9, {2005: -4, 2011: -12, 2016: -6, 2022: 0, 2026: -2.5, 2057: -0.5}, cycle=0.04),
+    "ev_cost_ratio": Series(1.02, {2005: -3, 2018: -4.5, 2025: -2, 2040: 0}, cycle=0.04),
+    "ev_range": Series(290, {2005: 6, 2016: 13, 2022: 5, 2035: 1, 2057: 0}),
+}
+
+
+def _slump(bottom: float, fall_years: float, recovery_years: float) -> np.ndarray:
+    distance = _YEARS - bottom
+    return np.exp(-((distance / np.where(distance < 0, fall_years, recovery_years)) ** 2))
+
+
+@dataclass(frozen=True)
+class Economy:
+    """The baseline, which is also what comes to pass."""
+
+    monthly: dict[str, np.ndarray]
+
+    def __call__(self, series: str, lag_months: int = 0) -> np.ndarray:
+        """A series in each month of sales."""
+        return self.monthly[series][(MONTHS - _MONTHS[0]).astype(int) - lag_months]
+
+
+def monthly_economy() -> Economy:
+    return Economy({name: series.values(phase=len(name)) for name, series in _SERIES.items()})
+
+
+def drivers_table(economy: Economy) -> pd.DataFrame:
+    """Quarterly. History, and series that have one outlook only, carry no scenario."""
+    periods = np.array([f"{int(year)}Q{number % 4 + 1}" for number, year in enumerate(_YEARS[::3])])
+    ahead = np.maximum(_YEARS - _OUTLOOK_STARTS, 0)
+    pieces = []
+    for name, series in _SERIES.items():
+        differs = (ahead[::3] > 0) & (series.upside_pct != 0)
+        for scenario, sign in (("", 0), ("baseline", 0), ("upside", 1), ("downside", -1)):
+            quarters = (economy.monthly[name] * np.exp(sign * series.upside_pct / 100 * ahead)).reshape(-1, 3)
+            values = quarters.sum(axis=1) if name in _FLOWS else quarters.mean(axis=1)
+            digits = 5 - int(np.log10(series.level_2025))
+            rows = {"series": name, "period": periods, "value": values.round(digits), "scenario": scenario}
+            pieces.append(pd.DataFrame(rows).loc[differs if scenario else ~differs])
+    return pd.concat(pieces, ignore_index=True)

@@ -1,0 +1,83 @@
+"""Ten synthetic stations, from a cool coast to a desert, that share heat waves, cold spells and wet years."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from .timeline import DAY_OF_YEAR, DAYS, persistent
+
+HEATING_BASE_F = 60
+COOLING_BASE_F = 65
+_WARMING_F_PER_DECADE = 0.3
+_OUTAGE = ("Mesa", "2018-03-06", "2018-03-09")
+"""A station and the days on which it was down, so that the demo shows a gap being filled."""
+
+# Weight in the system; then the annual mean, half the swing through the year and the range through a day [°F]; and
+# rain relative to the service area's.
+_STATIONS = {
+    "Gull Point": (0.11, 59.0, 6.5, 15, 1.2),
+    "Harbor": (0.09, 61.0, 8.0, 17, 1.1),
+    "Downtown": (0.20, 64.0, 12.5, 21, 1.0),
+    "Airport": (0.17, 63.0, 14.0, 24, 1.0),
+    "Orchard": (0.15, 63.5, 17.0, 27, 0.9),
+    "Cotton Flat": (0.12, 65.5, 18.5, 26, 0.6),
+    "Oak Ridge": (0.06, 60.0, 16.5, 26, 1.6),
+    "Pine Summit": (0.02, 52.0, 16.0, 25, 2.2),
+    "Dry Lake": (0.05, 70.0, 20.0, 29, 0.3),
+    "Mesa": (0.03, 66.0, 20.0, 28, 0.4),
+}
+SYSTEM_WEIGHTS = {name: values[0] for name, values in _STATIONS.items()}
+
+
+@dataclass(frozen=True)
+class Weather:
+    """By station and day."""
+
+    tmax_f: np.ndarray
+    tmin_f: np.ndarray
+    precip_in: np.ndarray
+
+    def degree_days(self, weights: Mapping[str, float]) -> tuple[np.ndarray, np.ndarray]:
+        """Heating and cooling by day, taken at each station and then weighted."""
+        mean_f = (self.tmax_f + self.tmin_f) / 2
+        heating, cooling = (HEATING_BASE_F - mean_f).clip(0), (mean_f - COOLING_BASE_F).clip(0)
+        return weighted(heating, weights), weighted(cooling, weights)
+
+    def table(self) -> pd.DataFrame:
+        table = pd.DataFrame(
+            {
+                "date": DAYS.astype(str).repeat(len(_STATIONS)),
+                "station": np.tile(list(_STATIONS), len(DAYS)),
+                "tmax_f": self.tmax_f.T.ravel().astype(int),
+                "tmin_f": self.tmin_f.T.ravel().astype(int),
+                "precip_in": self.precip_in.T.ravel(),
+            }
+        )
+        station, first, last = _OUTAGE
+        return table.loc[(table["station"] != station) | ~table["date"].between(first, last)]
+
+
+def weighted(by_station: np.ndarray, weights: Mapping[str, float]) -> np.ndarray:
+    return np.array([weights.get(name, 0) for name in _STATIONS]) @ by_station
+
+
+def make_weather(random: np.random.Generator) -> Weather:
+    days = len(DAYS)
+    _, annual_f, swing_f, range_f, wetness = np.array(list(_STATIONS.values())).T[:, :, None]
+    summer = np.cos(2 * np.pi * (DAY_OF_YEAR - 203) / 365.25)
+    warming_f = _WARMING_F_PER_DECADE * (DAYS - np.datetime64("2011-01-01")).astype(float) / 3652.5
+    shared_f = persistent(random, days, 0.76, 2.4) + persistent(random, days, 0.99, 0.12)
+    local_f = np.array([persistent(random, days, 0.5, 1.2) for _ in _STATIONS])
+    mean_f = annual_f + swing_f * summer + warming_f + (0.65 + swing_f / 50) * shared_f + local_f
+
+    water_year = (DAYS.astype("datetime64[M]") + 3).astype("datetime64[Y]").astype(int)
+    wet_year = random.lognormal(-0.04, 0.3, water_year.max() + 1)[water_year]
+    is_wet = random.random(days) < (0.005 + 0.25 * ((1 - summer) / 2) ** 2) * wet_year
+    precip_in = is_wet * random.gamma(1.2, 0.34, days) * wetness * random.uniform(0.6, 1.4, mean_f.shape)
+
+    half_range_f = (range_f * (1 + 0.14 * summer) * np.where(is_wet, 0.6, 1) + random.normal(0, 2, mean_f.shape)).clip(
+        4
+    ) / 2
+    return Weather((mean_f + half_range_f).round(), (mean_f - half_range_f).round(), precip_in.round(2))
