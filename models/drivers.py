@@ -7,8 +7,9 @@ import numpy as np
 from .periods import group_means
 
 RECENT_YEARS = 10
+LONG_RUN_YEARS = 20
 LASTING_GROWTH = (np.log(0.99), np.log(1.04))
-"""The range of yearly growth that may go on for decades. Faster growth or decline fades to its edge."""
+"""The range of yearly growth that may go on for decades."""
 FADE_HALF_LIFE_YEARS = 3
 RECOVERY_HALF_LIFE_YEARS = 1
 
@@ -23,7 +24,7 @@ def smooth_months(lengths: np.ndarray, means: np.ndarray, opening: float | None 
     if (lengths == 1).all():
         return means.astype(float)
     edges = _boundary_values(lengths, means, opening)
-    if (means >= 0).all():
+    if never_negative := (means >= 0).all():
         edges = np.clip(edges, 0, 3 * np.minimum(np.append(means, means[-1]), np.append(means[0], means)))
     period = np.repeat(np.arange(len(means)), lengths)
     length, left, right, mean = lengths[period], edges[period], edges[period + 1], means[period]
@@ -32,7 +33,8 @@ def smooth_months(lengths: np.ndarray, means: np.ndarray, opening: float | None 
     def total(t: np.ndarray) -> np.ndarray:
         return length * t * (left * (1 - t) ** 2 - right * t * (1 - t) + mean * t * (3 - 2 * t))
 
-    return total((month + 1) / length) - total(month / length)
+    values = np.where(length == 1, mean, total((month + 1) / length) - total(month / length))
+    return np.maximum(values, 0) if never_negative else values
 
 
 def _boundary_values(lengths: np.ndarray, means: np.ndarray, opening: float | None) -> np.ndarray:
@@ -83,15 +85,13 @@ def grown(values: np.ndarray, per_year: int, log_growth: np.ndarray) -> np.ndarr
 
 @dataclass(frozen=True)
 class RecentGrowth:
-    """Both in logs."""
+    """All in logs."""
 
     per_year: float
+    lasting: float
+    """The yearly growth that `per_year` fades to."""
     shortfall: float
     """How far a sudden fall has left the series below where it was; usually 0."""
-
-    @property
-    def lasting(self) -> float:
-        return float(np.clip(self.per_year, *LASTING_GROWTH))
 
     def path(self, years: np.ndarray) -> np.ndarray:
         """Log growth `years` after the last value."""
@@ -103,16 +103,22 @@ class RecentGrowth:
 def recent_growth(values: np.ndarray, per_year: int) -> RecentGrowth:
     """The median year-over-year growth of the last ten years of a positive series that is over a year long.
 
-    A fall within the last two years of over 2%, and over three times the usual spread of growth, is a shortfall.
+    That median overlooks recessions, so it fades to the median growth over spans of half the series, which includes
+    them. A fall within the last two years of over 2%, and over three times the usual spread of growth, is a shortfall.
     """
-    logs = np.log(values[-(RECENT_YEARS + 1) * per_year :])
+    logs = np.log(values)
+    span_years = max(len(logs) // per_year // 2, 1)
+    long_run = np.median(logs[span_years * per_year :] - logs[: -span_years * per_year]) / span_years
+    logs = logs[-(RECENT_YEARS + 1) * per_year :]
     changes = logs[per_year:] - logs[:-per_year]
     growth = float(np.median(changes))
     spread = 1.4826 * np.median(np.abs(changes - growth))
     adjusted = (logs - seasonal_pattern(logs, per_year)[np.arange(len(logs)) % per_year])[-2 * per_year - 1 :]
     years_ago = np.arange(len(adjusted))[::-1] / per_year
     fall = float((adjusted + min(growth, 0) * years_ago).max() - adjusted[-1])
-    return RecentGrowth(growth, fall if fall > max(0.02, 3 * spread) else 0.0)
+    return RecentGrowth(
+        growth, float(np.clip(long_run, *LASTING_GROWTH)), fall if fall > max(0.02, 3 * spread) else 0.0
+    )
 
 
 def return_to_normal(values: np.ndarray, per_year: int, count: int, window: slice) -> np.ndarray:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from .by_year import interpolated
 from .periods import DAYS_PER_YEAR, Days, group_means
 
 LEAP_DAY = 59
@@ -12,11 +13,8 @@ DAILY_SPREAD_F = 6.0
 
 
 def by_year(value: float | Mapping[int, float], years: np.ndarray) -> np.ndarray:
-    """A constant, or values by year: straight lines between the years given, level before and after them."""
-    if not isinstance(value, Mapping):
-        return np.full(len(years), float(value))
-    given = sorted(value)
-    return np.interp(years, given, [value[year] for year in given])
+    """A constant, or values by year with straight lines between them."""
+    return interpolated(value, years) if isinstance(value, Mapping) else np.full(len(years), float(value))
 
 
 def weighted_degree_days(excess_f: np.ndarray, weights: np.ndarray, per_station: bool) -> np.ndarray:

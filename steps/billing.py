@@ -196,7 +196,7 @@ def _working_days(settings: BillingSettings, months: np.ndarray) -> np.busdaycal
         country, _, subdivision = settings.holiday_calendar.upper().partition("-")
         years = range(1970 + int(months[0]) // 12, 1972 + int(months[-1]) // 12)
         try:
-            days_off += holidays.country_holidays(country, subdiv=subdivision or None, years=years)
+            days_off.extend(holidays.country_holidays(country, subdiv=subdivision or None, years=years))
         except NotImplementedError:
             raise InputError(
                 f"billing.holiday_calendar: `{settings.holiday_calendar}` is not known. "

@@ -25,7 +25,7 @@ def extension(
     used, remark, severity = rule.extend, "", "note"
     if used == "recent_growth" and (len(values) <= per_year or recent.min() <= 0):
         used = "normal" if recent.min() < 0 < recent.max() else "hold"
-        cause = "it has under two years of values" if recent.min() > 0 else "it is not always above zero"
+        cause = "it is too short" if recent.min() > 0 else "it is not always above zero"
         remark, severity = f" It has no recent growth to follow, as {cause}; give it a rule of its own.", "warning"
 
     if used == "normal":
@@ -35,11 +35,12 @@ def extension(
         later = maths.return_to_normal(values, per_year, len(years), window)
         how = f"returns to its average of {len(values[window]) / per_year:.0f} years"
     elif used == "recent_growth":
-        growth = maths.recent_growth(recent, per_year)
+        long_run = values[-maths.LONG_RUN_YEARS * per_year :]
+        growth = maths.recent_growth(long_run if long_run.min() > 0 else recent, per_year)
         later = maths.grown(values, per_year, growth.path(years))
         how = f"grows at its recent {np.expm1(growth.per_year):.2%} a year"
-        if growth.lasting != growth.per_year:
-            how += f", fading to {np.expm1(growth.lasting):.0%}"
+        if abs(growth.lasting - growth.per_year) > 1e-4:
+            how += f", moving to {np.expm1(growth.lasting):.2%} in the long run"
         if growth.shortfall:
             remark = f" Its recent fall of {-np.expm1(-growth.shortfall):.1%} is taken to be a shock that passes."
     else:

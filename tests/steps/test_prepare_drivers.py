@@ -1,0 +1,230 @@
+"""Drivers brought to months, extended and derived, against hand calculations."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings, strategies
+from pydantic import ValidationError
+
+from loadbook.common.errors import InputError
+from loadbook.common.horizon import Horizon
+from loadbook.models.drivers import smooth_months
+from loadbook.project.settings import Settings
+from loadbook.steps.drivers import require_driver
+from loadbook.steps.prepare import prepare
+
+SEASON = np.array([0.96, 0.97, 0.98, 1, 1.02, 1.04, 1.05, 1.04, 1.01, 0.99, 0.97, 0.97])
+
+
+def series(name, first, values, months=1, scenario=""):
+    starts = pd.date_range(first, periods=len(values), freq=f"{months}MS")
+    columns = {"period_start": starts, "period_months": months, "value": np.asarray(values, float)}
+    return pd.DataFrame({"series": name, "scenario": scenario, **columns})
+
+
+def run(*rows, last="2019-12", months=60, elsewhere=(), **drivers):
+    sales = pd.DataFrame({"month": pd.date_range("2016-01", last, freq="MS"), "customer_class": "a", "sales_mwh": 1.0})
+    inputs = {"sales": sales, "drivers": pd.concat(rows, ignore_index=True)}
+    return prepare(
+        Settings.model_validate({"drivers": drivers}), Horizon(pd.Timestamp(last), months), inputs, elsewhere
+    )
+
+
+def monthly(output, name):
+    return output.tables["drivers"].set_index("month")[name].dropna()
+
+
+def annual(output, name):
+    values = monthly(output, name)
+    return values.groupby(values.index.year).mean()
+
+
+def messages(output, code):
+    return [finding.message for finding in output.findings if finding.code == code]
+
+
+def test_a_quarterly_flow_keeps_its_sums_and_is_never_negative():
+    output = run(series("starts", "2019-01", [100, 1000, 2000, 500], 3), series={"starts": {"period_value": "sum"}})
+    values = monthly(output, "starts").to_numpy()
+    assert values.reshape(4, 3).sum(axis=1) == pytest.approx([100, 1000, 2000, 500])
+    assert values.min() >= 0
+    assert (np.diff(values[:8]) > 0).all()
+
+
+@given(strategies.lists(strategies.tuples(strategies.sampled_from([1, 3, 12]), strategies.floats(0, 1e6)), min_size=1))
+@settings(derandomize=True, deadline=None, max_examples=60, database=None)
+def test_any_periods_keep_their_means(periods):
+    lengths, means = map(np.array, zip(*periods, strict=True))
+    values = smooth_months(lengths, means)
+    assert np.add.reduceat(values, np.cumsum(lengths) - lengths) / lengths == pytest.approx(means, abs=1e-6)
+    assert values.min() >= 0
+
+
+def test_annual_means_of_a_straight_line_give_the_line_back():
+    line = 100.0 + np.arange(180)
+    output = run(series("gdp", "2010-01", line.reshape(-1, 12).mean(axis=1), 12))
+    assert monthly(output, "gdp").to_numpy() == pytest.approx(line)
+
+
+def test_a_gap_is_bridged_and_months_inside_a_year_keep_its_mean():
+    output = run(
+        series("jobs", "2019-01", [1, 2, np.nan, 4]),
+        series("gdp", "2019-01", [10], 12),
+        series("gdp", "2019-01", [9] * 6),
+    )
+    assert monthly(output, "jobs").tolist() == [1, 2, 3, 4]
+    assert messages(output, "driver_gap_filled")
+    assert monthly(output, "gdp")[:6].tolist() == [9] * 6
+    assert annual(output, "gdp")[2019] == pytest.approx(10)
+
+
+def test_a_short_or_unknown_driver_is_an_error_that_names_it():
+    drivers = run(series("jobs", "2016-01", np.ones(50))).tables["drivers"]
+    assert require_driver(drivers, "JOBS", pd.date_range("2020-01", periods=2, freq="MS")).tolist() == [1, 1]
+    with pytest.raises(InputError, match=r"`jobs` ends in 2020-02.*2020-03.*drivers\.series\.jobs\.extend"):
+        require_driver(drivers, "jobs", pd.date_range("2020-01", periods=3, freq="MS"))
+    with pytest.raises(InputError, match="starts in 2016-01"):
+        require_driver(drivers, "jobs", pd.date_range("2015-12", periods=3, freq="MS"))
+    with pytest.raises(InputError, match="Did you mean `jobs`"):
+        require_driver(drivers, "job", pd.date_range("2020-01", periods=2, freq="MS"))
+
+
+def test_a_rule_for_one_series_beats_the_catch_all():
+    rows = series("gdp", "2017-01", [100, 110, 120], 12), series("price", "2016-01", np.arange(48))
+    output = run(*rows, extend="hold", series={"gdp": {"extend": "growth", "growth_pct": 2}})
+    assert annual(output, "gdp").loc[2019:2021].tolist() == pytest.approx([120, 122.4, 124.848])
+    assert monthly(output, "price")["2020":].to_numpy() == pytest.approx(47)
+    assert output.tables["drivers_extended"]["rule"].tolist() == ["growth", "hold"]
+    published = output.tables["monthly_drivers"]
+    assert published["is_extended"].tolist() == (published["month"] >= "2020").tolist()
+    with pytest.raises(ValidationError, match="growth_pct"):
+        run(*rows, extend="growth")
+
+
+@pytest.mark.parametrize("known", [120, 113])
+def test_recent_growth_continues_trend_and_seasons(known):
+    truth = 100 * 1.015 ** (np.arange(180) / 12) * np.tile(SEASON, 15)
+    output = run(series("jobs", "2010-01", truth[:known]), extend="recent_growth")
+    assert monthly(output, "jobs").to_numpy() == pytest.approx(truth)
+
+
+def test_recent_growth_gets_over_a_shock():
+    path = 100 * 1.01 ** (np.arange(125) / 12)
+    output = run(
+        series("jobs", "2010-01", [*path[:-2], 0.85 * path[-2], 0.86 * path[-1]]),
+        last="2020-05",
+        months=600,
+        extend="recent_growth",
+    )
+    jobs = monthly(output, "jobs")
+    assert jobs["2020-06-01"] < 0.88 * path[-1]
+    assert jobs["2070-05-01"] == pytest.approx(path[-1] * 1.01**50, rel=0.005)
+    assert "shock" in messages(output, "driver_extended")[0]
+
+
+def test_long_run_growth_allows_for_recessions():
+    """Nine years of 2% and one that takes it all back, twice over."""
+    values = annual(
+        run(series("jobs", "2000-01", 1.02 ** (np.arange(20) % 10), 12), months=600, extend="recent_growth"), "jobs"
+    )
+    assert values[2020] / values[2019] == pytest.approx(1.02, abs=0.003)
+    assert values[2069] / values[2068] == pytest.approx(1, abs=1e-4)
+
+
+@pytest.mark.parametrize(("factor", "lasting"), [(1.4, 1.04), (0.85, 0.99)])
+def test_fast_growth_or_decline_fades(factor, lasting):
+    values = annual(run(series("x", "2010-01", factor ** np.arange(10), 12), months=600, extend="recent_growth"), "x")
+    assert values[2020] / values[2019] == pytest.approx(factor, rel=0.04)
+    assert values[2069] / values[2068] == pytest.approx(lasting, rel=1e-3)
+
+
+def test_a_drought_fades_and_runoff_returns_to_its_seasons():
+    rng, drought = np.random.default_rng(1), np.zeros(360)
+    for month in range(1, 360):
+        drought[month] = 0.9 * drought[month - 1] + rng.normal(0, 0.8)
+    drought[-1] = -5
+    runoff = 1000 * np.tile(SEASON**20, 30) * rng.lognormal(0, 0.3, 360)
+    rows = series("pdsi", "1990-01", drought), series("runoff", "1990-01", runoff)
+    output = run(*rows, months=120, extend="recent_growth", series={"runoff": {"extend": "normal"}})
+    assert monthly(output, "runoff")["2025"].to_numpy() == pytest.approx(runoff.reshape(30, 12).mean(axis=0))
+    assert -5 < monthly(output, "pdsi")["2020-01-01"] < -3.5
+    assert annual(output, "pdsi")[2029] == pytest.approx(drought.mean(), abs=0.01)
+    assert "no recent growth" in messages(output, "driver_extended")[0]
+
+
+def test_outlooks_share_their_history_exactly():
+    rows = [
+        series("gdp", "2016-01", 100 + np.arange(36), 3, "Baseline"),
+        series("gdp", "2020-01", 125 + 2 * np.arange(20), 3, "Upside"),
+        series("cpi", "2016-01", np.arange(9), 12, "Baseline"),
+    ]
+    base, upside = run(*rows), run(*rows, outlook="upside")
+    assert monthly(upside, "gdp")[:"2019"].tolist() == monthly(base, "gdp")[:"2019"].tolist()
+    assert [annual(output, "gdp")[2020] for output in (base, upside)] == pytest.approx([117.5, 128])
+    assert "cpi" in messages(upside, "driver_outlook_missing")[0]
+    with pytest.raises(InputError, match="Did you mean `Upside`"):
+        run(*rows, outlook="upsid")
+    with pytest.raises(InputError, match=r"Set `drivers\.outlook`"):
+        run(rows[1], rows[1].assign(scenario="Downside"))
+
+
+def test_extra_growth_gives_a_history_only_driver_an_upside():
+    output = run(series("jobs", "2016-01", np.full(48, 100)), extend="hold", series={"jobs": {"extra_growth_pct": 1}})
+    assert monthly(output, "jobs")[["2019-12-01", "2020-12-01", "2021-12-01"]].tolist() == pytest.approx(
+        [100, 101, 102.01]
+    )
+
+
+def test_shares_sums_and_ratios():
+    derived = {
+        "per_head": {"kind": "ratio", "of": "served", "per": "city", "scale": 1000},
+        "city": {"kind": "share", "of": "county", "share": 0.4},
+        "rising": {"kind": "share", "of": "county", "share": {2018: 0.4, 2022: 0.6}},
+        "served": {"kind": "sum", "of": {"county": 0.5, "other": 1}},
+    }
+    rows = series("county", "2016-01", [1000] * 9, 12), series("other", "2016-01", [300] * 4, 12)
+    output = run(*rows, extend="hold", derived=derived)
+    assert [annual(output, name)[2020] for name in derived] == pytest.approx([2000, 400, 500, 800])
+    assert set(output.tables["drivers_extended"]["series"]) == {"other", "served", "per_head"}
+
+
+@pytest.mark.parametrize(("trend_years", "years_of_trend"), [(0, 0), (4, 2)])
+def test_a_recorded_share_trends_and_then_holds(trend_years, years_of_trend):
+    city = 400 * 0.99 ** (np.arange(120) / 12)
+    derived = {"area": {"kind": "share", "of": "county", "history": "city", "trend_years": trend_years}}
+    area = monthly(
+        run(series("county", "2010-01", [1000] * 180), series("city", "2010-01", city), derived=derived), "area"
+    )
+    assert area[:"2019"].to_numpy() == pytest.approx(city)
+    assert area["2024"].mean() == pytest.approx(city[-1] * 0.99**years_of_trend if trend_years else city[-12:].mean())
+
+
+def test_a_metro_area_is_split_by_each_countys_growth():
+    rows = [series("metro", "2010-01", [900] * 180)]
+    rows += [
+        series(name, "2010-01", 50 * growth ** (np.arange(-119, 1) / 12)) for name, growth in (("a", 1.1), ("b", 1))
+    ]
+    derived = {
+        f"gdp_{own}": {"kind": "split", "of": "metro", "part": own, "others": [other]} for own, other in ("ab", "ba")
+    }
+    output = run(*rows, extend="hold", derived=derived)
+    assert monthly(output, "gdp_a")[["2019-12-01", "2021-12-01"]].tolist() == pytest.approx([450, 900 * 1.21 / 2.21])
+    assert (monthly(output, "gdp_a") + monthly(output, "gdp_b")).to_numpy() == pytest.approx(900)
+
+
+def test_unadjusted_history_grows_at_the_vendors_rates():
+    rows = (
+        series("state", "2018-01", 50 * np.tile(SEASON, 2)),
+        series("vendor", "2018-01", 7 * 1.03 ** (np.arange(84) / 12)),
+    )
+    output = run(*rows, derived={"jobs": {"kind": "year_over_year", "history": "state", "growth_of": "vendor"}})
+    assert monthly(output, "jobs")["2021"].to_numpy() == pytest.approx(50 * SEASON * 1.03**2)
+
+
+def test_faulty_recipes_are_named():
+    row, half = series("county", "2016-01", [1000] * 9, 12), {"kind": "share", "share": 0.5}
+    with pytest.raises(InputError, match="a -> b -> a"):
+        run(row, derived={"a": half | {"of": "b"}, "b": half | {"of": "a"}})
+    with pytest.raises(InputError, match="Did you mean `county`"):
+        run(row, series={"conty": {"extend": "hold"}})
+    assert "a" not in run(row, derived={"a": half | {"of": "parish"}}, elsewhere=["parish"]).tables["drivers"]
