@@ -1,0 +1,16 @@
+-- One row per fully billed month and class since the forecast: forecast against actual. Written by `loadbook validate`.
+create table forecast_validation (
+    territory varchar,
+    scenario varchar,
+    month date,
+    customer_class varchar,
+    forecast_mwh double,          -- The stored forecast, after modifiers [MWh]
+    actual_mwh double,            -- Billed sales as now reported [MWh]
+    weather_adjusted_mwh double,  -- Billed sales at the weather and billing days that the forecast assumed [MWh]
+    error_pct double,             -- Forecast over adjusted sales, less one [%]
+    variance_mwh double,          -- Actual less forecast: the sum of the next four columns [MWh]
+    weather_mwh double,           -- The part due to degree days [MWh]
+    billing_days_mwh double,      -- The part due to billing days [MWh]
+    customers_mwh double,         -- The part due to the count of customers, at the forecast's use per customer [MWh]
+    use_per_customer_mwh double   -- The rest, due to adjusted use per customer [MWh]
+);

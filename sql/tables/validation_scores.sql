@@ -1,0 +1,10 @@
+-- One row per class: the stored forecast's errors against weather-adjusted sales. Written by `loadbook validate`.
+create table validation_scores (
+    territory varchar,
+    scenario varchar,
+    customer_class varchar,
+    months integer,           -- Months compared [count]
+    mape_pct double,          -- Mean absolute error, as a share of adjusted sales [%]
+    rmse_mwh double,          -- Root mean squared error [MWh]
+    annual_error_pct double   -- Forecast over adjusted sales, less one, for the latest twelve months or fewer [%]
+);
