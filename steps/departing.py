@@ -1,7 +1,7 @@
 """Direct access, community choice and other departed load, by provider, class and month."""
 
 import zlib
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -21,8 +21,13 @@ PERCENTILES = (5, 10, 25, 50, 75, 90, 95)
 _DRAWS_AT_ONCE = 25
 
 
-def forecast_departing(settings: Settings, horizon: Horizon, sales: pd.DataFrame, retail: pd.DataFrame) -> Output:
-    """`departing_load` for history and the forecast. `retail` is the forecast after modifiers."""
+def forecast_departing(
+    settings: Settings, horizon: Horizon, sales: pd.DataFrame, retail: pd.DataFrame, elsewhere: Collection[str] = ()
+) -> Output:
+    """`departing_load` for history and the forecast. `retail` is the forecast after modifiers.
+
+    `elsewhere` holds the classes of a portfolio's other territories, which the settings may name to no effect.
+    """
     departing = settings.departing
     if not departing.departures and ("service" not in sales or set(sales["service"].unique()) == {"bundled"}):
         return Output()
@@ -40,7 +45,7 @@ def forecast_departing(settings: Settings, horizon: Horizon, sales: pd.DataFrame
         Move(
             _source(name, departure, pools),
             target,
-            _size(name, departure, departing, recorded, classes),
+            _size(name, departure, departing, recorded, classes, elsewhere),
             _progress(name, departure, departing, horizon, findings),
         )
         for (name, departure), target in zip(order, targets, strict=True)
@@ -94,28 +99,34 @@ def _source(name: str, departure: Departure, pools: list[Pool]) -> int:
     return source
 
 
-def _by_class(values: Mapping[str, float], classes: list[str], place: str) -> np.ndarray:
+def _by_class(values: Mapping[str, float], classes: list[str], elsewhere: Collection[str], place: str) -> np.ndarray:
     """`values` in the order of `classes`, NaN where not given."""
     result = np.full(len(classes), np.nan)
     positions = {name: number for number, name in enumerate(classes)}
     for name, value in values.items():
         position = lookup(positions, name)
-        if position is None:
+        if position is not None:
+            result[position] = value
+        elif fold(name) not in map(fold, elsewhere):
             raise InputError(
                 f"loadbook.yaml, departing.{place}: there is no class `{name}` in the sales. {suggest(name, classes)}"
             )
-        result[position] = value
     return result
 
 
 def _size(
-    name: str, departure: Departure, departing: DepartingSettings, recorded: Recorded, classes: list[str]
+    name: str,
+    departure: Departure,
+    departing: DepartingSettings,
+    recorded: Recorded,
+    classes: list[str],
+    elsewhere: Collection[str],
 ) -> np.ndarray:
     """Shares of each class's sales and customers that leave, after opt-outs."""
 
     def share_of(key: str, whole: np.ndarray) -> np.ndarray:
         place = f"departures.{name}.{key}"
-        amounts = _by_class(getattr(departure, key), classes, place)
+        amounts = _by_class(getattr(departure, key), classes, elsewhere, place)
         if (over := np.flatnonzero(amounts > whole)).size:
             raise InputError(
                 f"loadbook.yaml, departing.{place}: {amounts[over[0]]:,.0f} is more than all of {classes[over[0]]} in "
@@ -126,7 +137,7 @@ def _size(
     ones = np.ones(len(classes))
     sales = np.nan_to_num(share_of("share", ones) if departure.share else share_of("annual_mwh", recorded.annual_mwh))
     customers = share_of("customers", recorded.customers)
-    usual = np.nan_to_num(_by_class(departing.opt_out, classes, "opt_out"))
+    usual = np.nan_to_num(_by_class(departing.opt_out, classes, elsewhere, "opt_out"))
     is_new_program = departure.service == "cca" and departure.from_provider is None
     own = share_of("opt_out", ones)
     opt_out = np.where(np.isnan(own), usual if is_new_program else 0, own)

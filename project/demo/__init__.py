@@ -56,13 +56,12 @@ def demo_inputs(seed: int = DEFAULT_SEED, last_month: str = USUAL_LAST_MONTH) ->
     customers = sales.customer_counts(economy, for_sales)
     adopted = technology.adopt(economy, customers, for_adoption)
     bills = sales.make_bills(weather, reads, economy, customers, adopted, for_sales)
+    total_mwh = np.sum(list(bills.sales_mwh.values()), axis=0)
 
     # Everything is always made through LAST_MONTH and then cut, so that the draws do not depend on `last_month`.
     recorded = {
         "sales": sales.sales_table(bills),
-        "accounting": pd.DataFrame(
-            {"month": MONTHS.astype(str), "sales_mwh": np.sum(list(bills.sales_mwh.values()), axis=0).astype(int)}
-        ),
+        "accounting": pd.DataFrame({"month": MONTHS.astype(str), "sales_mwh": total_mwh.astype(int)}),
         "weather": weather.table(),
         "hourly_load": hourly.load_table(weather, reads, bills, adopted, for_load),
         "adoption": technology.adoption_table(adopted),

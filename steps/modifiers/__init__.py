@@ -3,7 +3,7 @@
 Each kind is a function from its settings to its whole `Impact`; `counting` makes the layer from that.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,7 @@ from ...common.names import fold
 from ...models.layer import Layer
 from ...project.settings import Settings
 from .climate import climate
-from .context import Context, Impact
+from .context import Context, Impact, OnlyElsewhere
 from .counting import counting_rule, make_layer, months_in_sample
 from .facilities import self_generation
 from .solar import recorded_solar, solar
@@ -24,7 +24,9 @@ from .storage import storage
 from .tables import efficiency, electrification, table
 from .vehicles import recorded_vehicles, vehicles
 
-_KINDS: dict[str, Callable[[Context, str, Any], list[Impact]]] = {
+_Kinds = dict[str, Callable[[Context, str, Any], list[Impact]]]
+
+_KINDS: _Kinds = {
     "solar": solar,
     "vehicles": vehicles,
     "storage": storage,
@@ -41,7 +43,11 @@ _KINDS_IN_HISTORY = _KINDS | {"solar": recorded_solar, "vehicles": recorded_vehi
 
 
 def history_variables(
-    settings: Settings, inputs: Mapping[str, pd.DataFrame], months: pd.DatetimeIndex, classes: list[str]
+    settings: Settings,
+    inputs: Mapping[str, pd.DataFrame],
+    months: pd.DatetimeIndex,
+    classes: list[str],
+    elsewhere: Collection[str] = (),
 ) -> pd.DataFrame | None:
     """What the equations need of the modifiers, by class and month, or None if nothing.
 
@@ -54,12 +60,11 @@ def history_variables(
         return None
     last_actual = min(inputs["sales"]["month"].max(), months[-2])
     horizon = Horizon(last_actual, int((months > last_actual).sum()))
-    context = Context(settings, horizon, inputs, classes, _first_month(inputs, months[0]))
+    context = Context(settings, horizon, inputs, classes, _first_month(inputs, months[0]), elsewhere=elsewhere)
 
     def lowered_mwh(modifiers: Mapping[str, Any]) -> np.ndarray:
         total = np.zeros((len(context.months), len(classes)))
-        for name, spec in modifiers.items():
-            impacts = _KINDS_IN_HISTORY[spec.kind](context, name, spec)
+        for _, impacts in _impacts(context, modifiers, _KINDS_IN_HISTORY):
             total -= sum(impact.energy_mwh for impact in impacts if not impact.peak_only)
         return total[-len(months) :]
 
@@ -82,8 +87,13 @@ def build_layers(
     samples: pd.DataFrame,
     temperature_f: np.ndarray | None,
     base_load_mw: np.ndarray | None,
+    elsewhere: Collection[str] = (),
 ) -> tuple[list[Layer], Output]:
-    """A layer for each modifier, in the order of the settings, and the tables that show them."""
+    """A layer for each modifier, in the order of the settings, and the tables that show them.
+
+    `elsewhere` holds the classes, technologies, tables and shapes of a portfolio's other territories. A layer that
+    needs one of those is left out here; any other name that this territory lacks is an error.
+    """
     modifiers = settings.modifiers
     unused = _unused_inputs(settings, inputs)
     if not modifiers:
@@ -91,14 +101,16 @@ def build_layers(
     classes = sorted(class_forecast["customer_class"].unique())
     first_month = _first_month(inputs, inputs["sales"]["month"].min())
     context = Context(
-        settings, horizon, inputs, classes, first_month, class_forecast, drivers, temperature_f, base_load_mw
+        settings, horizon, inputs, classes, first_month, class_forecast, drivers, temperature_f, base_load_mw, elsewhere
     )
     in_sample = months_in_sample(context, samples)
-    built = {}
-    # Storage goes last, since it may be paired with a solar layer.
-    for name, spec in sorted(modifiers.items(), key=lambda item: item[1].kind == "storage"):
-        built[name] = make_layer(context, name, spec, _KINDS[spec.kind](context, name, spec), in_sample)
-    layers = [built[name] for name in modifiers]
+    built = {
+        name: make_layer(context, name, modifiers[name], impacts, in_sample)
+        for name, impacts in _impacts(context, modifiers, _KINDS)
+    }
+    layers = [built[name] for name in modifiers if name in built]
+    if not layers:
+        return [], Output(findings=context.findings + unused)
     _require_positive_sales(context, layers)
 
     tables = {name: pd.concat(pieces, ignore_index=True) for name, pieces in context.rows.items()}
@@ -106,10 +118,21 @@ def build_layers(
         [
             (name, position, spec.kind, counting_rule(spec), spec.reason)
             for position, (name, spec) in enumerate(modifiers.items(), 1)
+            if name in built
         ],
         columns=["layer", "position", "kind", "counting", "reason"],
     )
     return layers, Output(tables, context.findings + unused)
+
+
+def _impacts(context: Context, modifiers: Mapping[str, Any], kinds: _Kinds) -> Iterator[tuple[str, list[Impact]]]:
+    """Storage goes last, since it may be paired with a solar layer."""
+    for name, spec in sorted(modifiers.items(), key=lambda item: item[1].kind == "storage"):
+        try:
+            yield name, kinds[spec.kind](context, name, spec)
+        except OnlyElsewhere as lacking:
+            message = f"Only other territories have `{lacking}`, so the layer is left out of this one."
+            context.note("modifier_left_out", name, message)
 
 
 def _first_month(inputs: Mapping[str, pd.DataFrame], first: pd.Timestamp) -> pd.Timestamp:

@@ -1,7 +1,7 @@
 """What every kind of modifier is built from, and what it hands back."""
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -18,6 +18,10 @@ from ...project.settings import Settings
 UnderWeather = Callable[[slice, np.ndarray], np.ndarray]
 
 _LEAD_IN_MONTHS = 24
+
+
+class OnlyElsewhere(Exception):
+    """A layer names a class, technology or table that only other territories of the portfolio have."""
 
 
 @dataclass(frozen=True)
@@ -61,6 +65,7 @@ class Context:
     drivers: pd.DataFrame | None = None
     temperature_f: np.ndarray | None = None
     base_load_mw: np.ndarray | None = None
+    elsewhere: Collection[str] = ()
     findings: list[Finding] = field(default_factory=list)
     rows: dict[str, list[pd.DataFrame]] = field(default_factory=lambda: defaultdict(list))
     """Pieces of the published tables, by table."""
@@ -143,6 +148,7 @@ class Context:
     def column(self, layer: str, customer_class: str) -> int:
         column = lookup({name: number for number, name in enumerate(self.classes)}, customer_class)
         if column is None:
+            self.leave_if_elsewhere(customer_class)
             raise self.error(
                 layer, f"there is no class `{customer_class}` in the sales. {suggest(customer_class, self.classes)}"
             )
@@ -167,13 +173,19 @@ class Context:
     def select(self, layer: str, input_name: str, key: str, name: str) -> pd.DataFrame:
         """The rows of an input whose `key` is `name`. There must be some."""
         if input_name not in self.inputs:
+            self.leave_if_elsewhere(name)
             raise self.error(layer, f"it needs `{name}` from the `{input_name}` input. Add inputs/{input_name}.csv.")
         frame = self.inputs[input_name]
         known = frame[key].unique()
         spellings = [other for other in known if fold(other) == fold(name)]
         if not spellings:
+            self.leave_if_elsewhere(name)
             raise self.error(layer, f"the `{input_name}` input has no {key} `{name}`. {suggest(name, known)}")
         return frame[frame[key].isin(spellings)]
+
+    def leave_if_elsewhere(self, name: str) -> None:
+        if fold(name) in map(fold, self.elsewhere):
+            raise OnlyElsewhere(name)
 
     def error(self, layer: str, message: str) -> InputError:
         return InputError(f"loadbook.yaml, modifiers.{layer}: {message}")

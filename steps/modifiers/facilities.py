@@ -18,6 +18,8 @@ def self_generation(context: Context, layer: str, spec: SelfGeneration) -> list[
     elif "facilities" in context.inputs:
         facilities = context.inputs["facilities"]
     else:
+        context.leave_if_elsewhere("thermal")
+        context.leave_if_elsewhere("solar")
         raise context.error(layer, "it needs the `facilities` input. Add inputs/facilities.csv.")
     impacts = []
     for technology, listed in facilities.groupby("technology"):

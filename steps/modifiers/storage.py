@@ -11,7 +11,7 @@ from ...models.storage import Battery, dispatch, market_share
 from ...project.settings.modifiers import Storage, Tariff
 from . import profiles
 from .adoption import Adoption, Record, filled, in_service, publish_adoption, publish_parameters, read_record
-from .context import Context, Impact, Profile
+from .context import Context, Impact, OnlyElsewhere, Profile
 
 _DAYS = np.outer(DAYS_IN_MONTH, [5 / 7, 2 / 7])
 """The days of a year that each typical day stands for: (month, weekday or weekend)."""
@@ -23,6 +23,9 @@ def storage(context: Context, layer: str, spec: Storage) -> list[Impact]:
     if spec.paired_with:
         paired = lookup(context.solar_systems, spec.paired_with)
         if paired is None:
+            solar = lookup(context.settings.modifiers, spec.paired_with)
+            if solar and solar.kind == "solar":
+                raise OnlyElsewhere(spec.paired_with)
             raise context.error(
                 layer, f"`{spec.paired_with}` is not a solar layer. {suggest(spec.paired_with, context.solar_systems)}"
             )

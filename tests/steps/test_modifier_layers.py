@@ -37,12 +37,14 @@ def settings_of(modifiers, timezone="UTC"):
     return Settings.model_validate({"modifiers": modifiers, "latitude": 38, "longitude": 0, "timezone": timezone})
 
 
-def build(modifiers, horizon=HORIZON, timezone="UTC", temperature_f=None, base_mw=None, drivers=None, **inputs):
+def build(
+    modifiers, horizon=HORIZON, timezone="UTC", temperature_f=None, base_mw=None, drivers=None, elsewhere=(), **inputs
+):
     samples = pd.DataFrame({"customer_class": CLASSES, "first_month": HISTORY[0], "last_month": HISTORY[-1]})
     inputs["sales"] = by_class(HISTORY)
     forecast = by_class(horizon.index, new_customers=100)
     return build_layers(
-        settings_of(modifiers, timezone), horizon, inputs, drivers, forecast, samples, temperature_f, base_mw
+        settings_of(modifiers, timezone), horizon, inputs, drivers, forecast, samples, temperature_f, base_mw, elsewhere
     )
 
 
@@ -334,6 +336,18 @@ def test_every_layer_s_hours_sum_to_its_months(months, counting):
 def test_bad_layers_are_refused_by_name(spec, message):
     with pytest.raises(InputError, match=message):
         one(spec, adoption=adoption())
+
+
+def test_a_layer_that_only_other_territories_can_have_is_left_out():
+    modifiers = {
+        "sun": {"kind": "solar"},
+        "battery": BATTERY | {"paired_with": "sun"},
+        "mine": {"kind": "project", "mw": 5, "start": "2026-01", "customer_class": "Mining"},
+        "mall": {"kind": "project", "mw": 5, "start": "2026-01"},
+    }
+    layers, output = build(modifiers, elsewhere=["sun", "mining"])
+    assert [layer.name for layer in layers] == ["mall"]
+    assert [finding.subject for finding in output.findings] == ["sun", "mine", "battery"]
 
 
 def test_a_short_record_is_not_fitted():
