@@ -1,0 +1,159 @@
+"""The fit and the forecast: coefficients with priors, and errors that wander as `processes` describes."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from .processes import NOISE, covariance_with_sample, variance_ahead
+from .variances import Solution, Sources, solve_variances
+
+MAD_TO_SD = 1.4826
+
+
+@dataclass(frozen=True)
+class Size:
+    """What is expected of a source of variation before the data are seen."""
+
+    usual: float
+    """Its standard deviation, over the series' roughness."""
+    doubt: float = 1.2
+    """The standard deviation of the log of its variance."""
+
+
+@dataclass(frozen=True)
+class Shrunk:
+    """Coefficients that are drawn towards zero together, by as much as the data suggest."""
+
+    shape: np.ndarray
+    """Their covariance at unit size, among all the coefficients."""
+    size: Size
+    first_guess: float
+    """A generous standard deviation in the target's units, for use until the roughness is known."""
+
+
+@dataclass(frozen=True)
+class Prior:
+    """The coefficients have this mean, and `covariance` plus each of `shrunk` times a variance to be estimated."""
+
+    mean: np.ndarray
+    covariance: np.ndarray
+    shrunk: Mapping[str, Shrunk]
+
+
+@dataclass(frozen=True)
+class Fit:
+    months: np.ndarray
+    """Of the sample, counted from a January."""
+    design: np.ndarray
+    roughness: float
+    """The typical unexplained change from one month to the next, over the square root of 2."""
+    variances: dict[str, float]
+    """Of each process, and of each shrunk part of the prior."""
+    processes: tuple[str, ...]
+    prior_covariance: np.ndarray
+    solution: Solution
+    coefficients: np.ndarray
+    covariance: np.ndarray
+    parameter_count: float
+    """Effective degrees of freedom: the trace of the hat matrix."""
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """Arrays cover the sample's months, then every month ahead; variances only the months ahead."""
+
+    parts: dict[str, np.ndarray]
+    """Each process, `outlier` and `shift`. Noise is 0 in the sample, where it is the residual."""
+    variance: np.ndarray
+
+
+def fit_adaptive(
+    values: np.ndarray,
+    months: np.ndarray,
+    design: np.ndarray,
+    prior: Prior,
+    processes: Mapping[str, Size],
+    min_roughness: float,
+    outlier_threshold: float = np.inf,
+    shift_threshold: float = np.inf,
+) -> Fit:
+    """`months` rise, and may have gaps. No month is an outlier or a shift unless a threshold is given."""
+    centred = values - design @ prior.mean
+    roughness = max(_roughness(centred, design, prior), min_roughness)
+    sizes = {**processes, **{name: part.size for name, part in prior.shrunk.items()}}
+    names = list(sizes)
+    count, time = len(values), months - months[-1]
+    shapes = [covariance_with_sample(name, time, 0) for name in processes]
+    shapes += [design @ part.shape @ design.T for part in prior.shrunk.values()]
+    sources = Sources(
+        known=design @ prior.covariance @ design.T,
+        shapes=np.array(shapes),
+        usual_sizes=roughness * np.array([sizes[name].usual for name in names]),
+        doubts=np.array([sizes[name].doubt for name in names]),
+        is_noise=np.array([name in NOISE for name in names]),
+    )
+    solution = solve_variances(centred, months, sources, outlier_threshold, shift_threshold)
+    variances = dict(zip(names, solution.variances.tolist(), strict=True))
+    prior_covariance = prior.covariance + sum(variances[name] * part.shape for name, part in prior.shrunk.items())
+    with_sample = prior_covariance @ design.T
+    noise = sum(variances[name] * shape for name, shape in zip(names, shapes, strict=True) if name in NOISE)
+    residual_count = solution.noise_scale @ (noise * solution.precision) @ solution.noise_scale
+    return Fit(
+        months=months,
+        design=design,
+        roughness=roughness,
+        variances=variances,
+        processes=tuple(processes),
+        prior_covariance=prior_covariance,
+        solution=solution,
+        coefficients=prior.mean + with_sample @ solution.weights,
+        covariance=prior_covariance - with_sample @ solution.precision @ with_sample.T,
+        parameter_count=float(count - max(residual_count, 1)),
+    )
+
+
+def forecast_adaptive(fit: Fit, design_ahead: np.ndarray) -> Forecast:
+    """`design_ahead` has a row for every month after the sample."""
+    solution, count, ahead = fit.solution, len(fit.months), len(design_ahead)
+    time = fit.months - fit.months[-1]
+    noise_scale_ahead = solution.noise_scale_ahead[(fit.months[-1] + np.arange(1, ahead + 1)) % 12]
+    loadings = design_ahead @ fit.prior_covariance
+    with_sample, variance = loadings @ fit.design.T, np.vecdot(loadings, design_ahead)
+    parts = {"outlier": np.zeros(count + ahead), "shift": np.zeros(count + ahead)}
+    for name in fit.processes:
+        shape, size = covariance_with_sample(name, time, ahead), fit.variances[name]
+        if name in NOISE:  # Only the first month ahead can know of it.
+            first = size * noise_scale_ahead[0] * shape[count] * solution.noise_scale
+            with_sample[0] += first
+            variance += size * noise_scale_ahead**2
+            parts[name] = np.zeros(count + ahead)
+            parts[name][count] = first @ solution.weights
+        else:
+            with_sample += size * shape[count:]
+            variance += size * variance_ahead(name, ahead)
+            parts[name] = size * (shape @ solution.weights)
+    for event in solution.events:
+        pattern = event.pattern(count + ahead)
+        parts[event.kind] += event.variance * (pattern[:count] @ solution.weights) * pattern
+        if event.kind == "shift":
+            with_sample[:, event.position :] += event.variance
+            variance += event.variance
+    variance -= np.vecdot(with_sample @ solution.precision, with_sample)
+    return Forecast(parts, np.maximum(variance, 0))
+
+
+def _roughness(values: np.ndarray, design: np.ndarray, prior: Prior) -> float:
+    """From a ridge regression of monthly changes, reweighted once, which a shift or an outlier hardly moves."""
+    covariance = prior.covariance + sum(part.first_guess**2 * part.shape for part in prior.shrunk.values())
+    changes, columns = np.diff(values), np.diff(design, axis=0)
+    weights, roughness = np.ones(len(changes)), 0.03
+    for _ in range(2):
+        weighted = covariance @ (columns.T * weights)
+        inverse = np.linalg.inv(weighted @ columns + 2 * roughness**2 * np.eye(len(covariance)))
+        gain = inverse @ weighted
+        errors = np.abs(changes - columns @ (gain @ changes))
+        free_share = max(1 - np.vdot(gain.T, columns) / len(changes), 0.05)
+        roughness = max(MAD_TO_SD * float(np.median(errors)) / np.sqrt(2 * free_share), 1e-4)
+        weights = np.maximum(errors / (2 * roughness), 1) ** -2.0
+    return roughness
