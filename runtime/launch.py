@@ -6,6 +6,7 @@ import os
 import sys
 import time
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -122,12 +123,13 @@ def _hand_over_history(client: Any, run: UUID, wait: bool) -> None:
     """Task runs reach the server as events, which a temporary one would lose if it were stopped at once."""
     from prefect.client.schemas.filters import FlowRunFilter
     from prefect.events.worker import EventsWorker
-    from prefect.logging.handlers import APILogHandler
+    from prefect.logging.handlers import APILogWorker
 
     from ..tasks.prefect_runner import submitted
 
-    APILogHandler.flush()
-    EventsWorker.drain_all(timeout=HISTORY_WAIT_SECONDS)
+    with ThreadPoolExecutor() as threads:  # Under a notebook's event loop, `drain_all` would not wait.
+        for sender in (APILogWorker, EventsWorker):
+            threads.submit(sender.drain_all, timeout=HISTORY_WAIT_SECONDS, at_exit=False)
     due = submitted.pop(run, 0)
     query = {
         "flow_runs": FlowRunFilter(id={"any_": [run]}).model_dump(mode="json"),

@@ -6,8 +6,9 @@ create table regional_sales (
     customer_class varchar,
     region varchar,
     is_forecast boolean,
-    sales_mwh double,  -- Billed retail sales [MWh]
-    customers double,  -- Customers [count]
+    sales_mwh double,       -- Billed retail sales [MWh]
+    customers double,       -- Customers [count]
+    regression_mwh double,  -- The equations' forecast before modifiers [MWh]; null in history
     weather_basis varchar
 );
 
@@ -36,12 +37,14 @@ both_together as (
     select territory, scenario, month, customer_class, region, false as is_forecast, sales_mwh, customers
     from history
     join territories using (territory)
-    union all
-    select territory, scenario, month, customer_class, region, true, sales_mwh + share * modifier_mwh, customers
+    union all by name
+    select
+        territory, scenario, month, customer_class, region, true as is_forecast, customers,
+        shares.sales_mwh + share * modifier_mwh as sales_mwh, shares.sales_mwh as regression_mwh
     from shares
 )
 
-select territory, scenario, month, customer_class, region, is_forecast, sales_mwh, customers, weather_basis
+select territory, scenario, month, customer_class, region, is_forecast, sales_mwh, customers, regression_mwh, weather_basis
 from both_together
 join territories using (territory, scenario)
 order by territory, scenario, month, customer_class, region;
