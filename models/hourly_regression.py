@@ -15,12 +15,16 @@ from .clock import is_daylight_time
 from .day_types import WORKING, day_types, holiday_names
 
 KNOT_QUANTILES = (0.04, 0.15, 0.3, 0.45, 0.6, 0.72, 0.84, 0.95)
-SMOOTHING_HOURS = (4, 24, 96)
-LEVEL_STEP_DAYS = 182
-WEATHER_PENALTY = 1.0
+SMOOTHING_HOURS = (3, 16, 72)
+LEVEL_STEP_DAYS = 91
+WEATHER_PENALTY = 2.0
 CALENDAR_PENALTY = 0.1
-LEVEL_PENALTY = 3.0
+LEVEL_PENALTY = 8.0
+SENSITIVITY_DRIFT_DAYS = 3000
 DEGREE_SCALE_F = 10
+SATURATION_QUANTILES = (0.95, 0.99, 0.998)
+SATURATION_PENALTY = 0.05
+SATURATION_SLOPES = (0.4, 1.3)
 
 
 @dataclass(frozen=True)
@@ -50,23 +54,67 @@ class Weather:
 
     days: pd.DatetimeIndex
     measures: np.ndarray
-    """The temperature, its exponential averages, and the day's maximum and minimum."""
+    """Three exponential averages, fastest first; the temperature now, two hours ago and in two hours; the maximum
+    of the day and of the day before; and the minimum of the day and of the day after. Minimums stand in for humidity,
+    and the differences for cloud."""
 
     @classmethod
     def of(cls, days: pd.DatetimeIndex, temperature_f: np.ndarray) -> Self:
         """From a grid with no gaps."""
-        smoothed = [_exponential_average(temperature_f, hours) for hours in SMOOTHING_HOURS]
-        extremes = [
-            np.broadcast_to(values[:, None], temperature_f.shape)
-            for values in (temperature_f.max(axis=1), temperature_f.min(axis=1))
+        highs, lows = temperature_f.max(axis=1), temperature_f.min(axis=1)
+        grids = [
+            *(_exponential_average(temperature_f, hours) for hours in SMOOTHING_HOURS),
+            *(_later(temperature_f.ravel(), hours).reshape(-1, 24) for hours in (0, -2, 2)),
+            *(daily[:, None] for daily in (highs, _later(highs, -1), lows, _later(lows, 1))),
         ]
-        return cls(days, np.array([grid.T for grid in (temperature_f, *smoothed, *extremes)]))
+        return cls(days, np.array([np.broadcast_to(grid, temperature_f.shape).T for grid in grids], order="C"))
 
     def __getitem__(self, span: slice) -> "Weather":
         return Weather(self.days[span], self.measures[:, :, span])
 
     def warmer(self, by_f: np.ndarray | float) -> "Weather":
         return Weather(self.days, self.measures + by_f)
+
+
+@dataclass(frozen=True)
+class Saturation:
+    """A rising, piecewise-linear map from the regression's log load to actual log load.
+
+    Weather terms multiply, so on the rare day when all are extreme the regression overshoots: air conditioners that
+    already run flat out draw no more. The map is the identity below the highest twentieth of hours.
+    """
+
+    knots: np.ndarray
+    bends: np.ndarray
+    """The change of slope at each knot."""
+
+    @classmethod
+    def fit(cls, index: np.ndarray, log_load: np.ndarray) -> Self:
+        knots = np.quantile(index, SATURATION_QUANTILES)
+        high = index > knots[0]
+        above = np.maximum(index[high, None] - knots, 0)
+        gram = above.T @ above + SATURATION_PENALTY * np.eye(len(knots))
+        slopes = 1 + np.linalg.solve(gram, above.T @ (log_load - index)[high]).cumsum()
+        return cls(knots, np.diff(np.clip(slopes, *SATURATION_SLOPES), prepend=1))
+
+    def apply(self, index: np.ndarray) -> np.ndarray:
+        bent, high = index.copy(), index > self.knots[0]
+        bent[high] += np.maximum(index[high, None] - self.knots, 0) @ self.bends
+        return bent
+
+    def undo(self, log_load: np.ndarray) -> np.ndarray:
+        slopes = 1 + self.bends.cumsum()
+        return Saturation(self.apply(self.knots), np.diff(1 / slopes, prepend=1)).apply(log_load)
+
+
+@dataclass(frozen=True)
+class HourlyFit:
+    """Grids over the sample."""
+
+    fitted_mw: np.ndarray
+    """At each day's own level."""
+    log_errors: np.ndarray
+    """What the regression, before saturation, fell short by. NaN where an hour was left out."""
 
 
 @dataclass(frozen=True)
@@ -80,6 +128,7 @@ class HourlyRegression:
     weather: np.ndarray
     weather_off: np.ndarray
     """What the response to weather differs by on a day off."""
+    saturation: Saturation
 
     def calendar_effect(self, calendar: Calendar) -> np.ndarray:
         """Log load before weather, at the level of the end of the sample."""
@@ -100,13 +149,13 @@ class HourlyRegression:
         if weather is not None:
             working, off = self.weather_effects(weather)
             log_load += np.where((calendar.types == WORKING)[:, None], working, off)
-        return np.exp(log_load)
+        return np.exp(self.saturation.apply(log_load))
 
 
 def fit_hourly_regression(
     load_mw: np.ndarray, calendar: Calendar, weather: Weather | None, half_life_years: float
-) -> tuple[HourlyRegression, np.ndarray]:
-    """The model, and its fitted load [MW] at each day's own level. Hours to leave out are NaN in `load_mw`."""
+) -> tuple[HourlyRegression, HourlyFit]:
+    """Hours to leave out are NaN in `load_mw`."""
     count = len(calendar.days)
     age_days = np.arange(count)[::-1]
     recency = 0.5 ** (age_days / (365.25 * half_life_years))
@@ -120,27 +169,35 @@ def fit_hourly_regression(
 
     knots_f = None if weather is None else np.quantile(weather.measures, KNOT_QUANTILES, axis=2).transpose(1, 2, 0)
     by_hour = [np.empty((0, count))] * 24 if weather is None or knots_f is None else _weather_terms(weather, knots_f)
-    off_count = 0 if weather is None else _SIMPLE_TERMS
-    coefficients, fitted = [], np.empty((count, 24))
+    simple_count = 0 if weather is None else _SIMPLE_TERMS
+    edges = np.cumsum([len(calendar_terms), len(level_terms) + simple_count, simple_count])
+    drifting = slice(edges[0], edges[1])
+    coefficients, (fitted, drift) = [], np.empty((2, count, 24))
     for hour, weather_terms in enumerate(by_hour):
-        terms = np.vstack([shared, weather_terms[:off_count] * is_off, weather_terms])
+        simple = weather_terms[:simple_count]
+        terms = np.vstack([shared, simple * age_days / SENSITIVITY_DRIFT_DAYS, simple * is_off, weather_terms])
         known = load_mw[:, hour] > 0
         log_load = np.log(np.where(known, load_mw[:, hour], 1))
         root_weight = np.sqrt(recency * known)
         weighted = terms * root_weight
         penalty = np.append(shared_penalty, np.full(len(terms) - len(shared), WEATHER_PENALTY))
         beta = np.linalg.solve(weighted @ weighted.T + np.diag(penalty), weighted @ (log_load * root_weight))
-        fitted[:, hour] = beta @ terms
+        fitted[:, hour], drift[:, hour] = beta @ terms, beta[drifting] @ terms[drifting]
         coefficients.append(beta)
 
-    edges = np.cumsum([len(calendar_terms), len(level_terms), off_count])
     of_calendar, _, of_days_off, of_weather = np.split(np.array(coefficients), edges, axis=1)
-    model = HourlyRegression(knots_f, named, harmonics, of_calendar, of_weather, of_days_off)
-    return model, np.exp(fitted)
+    index, log_load = fitted - drift, np.log(np.where(load_mw > 0, load_mw, np.nan)) - drift
+    saturation = Saturation.fit(index[load_mw > 0], log_load[load_mw > 0])
+    model = HourlyRegression(knots_f, named, harmonics, of_calendar, of_weather, of_days_off, saturation)
+    return model, HourlyFit(np.exp(saturation.apply(index) + drift), saturation.undo(log_load) - index)
 
 
 def _exponential_average(grid: np.ndarray, hours: float) -> np.ndarray:
     return pd.Series(grid.ravel()).ewm(alpha=1 / hours).mean().to_numpy().reshape(grid.shape)
+
+
+def _later(values: np.ndarray, steps: int) -> np.ndarray:
+    return values[np.clip(np.arange(len(values)) + steps, 0, len(values) - 1)]
 
 
 def _waves(days: pd.DatetimeIndex, harmonics: int) -> np.ndarray:
@@ -181,16 +238,18 @@ def _level_terms(age_days: np.ndarray, recency: np.ndarray) -> tuple[np.ndarray,
 
 
 _SIMPLE_TERMS = 4
+_ALL, _SOME, _FEW = slice(None), slice(1, None, 2), slice(2, None, 3)
+_KNOTS_BY_MEASURE = (_ALL, _ALL, _SOME, _SOME, _FEW, _FEW, _SOME, _FEW, _SOME, _FEW)
 
 
 def _weather_terms(weather: Weather, knots_f: np.ndarray) -> Iterator[np.ndarray]:
-    """For each clock hour, one row per term. The first `_SIMPLE_TERMS` also vary with the season and the day type."""
-    waves = _waves(weather.days, 1)
+    """For each clock hour, one row per term. The first `_SIMPLE_TERMS` also vary by season, day type and year."""
+    waves = _waves(weather.days, 2)
     for hour in range(24):
         measures, knots = weather.measures[:, hour] / DEGREE_SCALE_F, knots_f[:, hour] / DEGREE_SCALE_F
-        simple = np.vstack([_cold_and_heat(measures[at], knots[at, 3], knots[at, 4]) for at in (1, 2)])
-        splines = [_spline(measures[at], knots[at] if at in (1, 2) else knots[at, 1::2]) for at in range(len(knots))]
-        yield np.vstack([simple, *splines, simple * waves[0], simple * waves[1], simple[:2] * simple[2:] / 2])
+        simple = np.vstack([_cold_and_heat(measures[at], knots[at, 3], knots[at, 4]) for at in (0, 1)])
+        splines = [_spline(measures[at], knots[at, chosen]) for at, chosen in enumerate(_KNOTS_BY_MEASURE)]
+        yield np.vstack([simple, *splines, *(simple * wave for wave in waves), simple[:2] * simple[2:] / 2])
 
 
 def _cold_and_heat(values: np.ndarray, cold_below: float, hot_above: float) -> np.ndarray:

@@ -145,7 +145,7 @@ def simulate(
     for climate in [weather, weather.warmer(warming_f[-1])] if warming_f[-1] else [weather]:
         working, off = (effect.reshape(shape).astype(np.float32) for effect in model.weather_effects(climate))
         by_shift = [np.where(is_working, years.shifted(working, shift), years.shifted(off, shift)) for shift in shifts]
-        climates.append(np.exp(np.concatenate(by_shift) + rest))
+        climates.append(np.exp(model.saturation.apply(np.concatenate(by_shift) + rest)))
         working_effects.append(working)
 
     temperature_f = np.concatenate([years.shifted(years.temperature_f, shift) for shift in shifts], dtype=np.float32)

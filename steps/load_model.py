@@ -86,16 +86,16 @@ class _Fit:
         found = None if self.record is None else weather_years(self.settings, self.horizon, self.record)
         weather = None if history.weather is None or found is None else history.weather[span]
         sample_mw = history.sample_mw[span]
-        model, fitted_mw = fit_hourly_regression(sample_mw, history.calendar[span], weather, hourly.half_life_years)
+        model, fit = fit_hourly_regression(sample_mw, history.calendar[span], weather, hourly.half_life_years)
         log_errors = np.full((len(history.clock.days), 24), np.nan)
-        log_errors[span] = np.log(sample_mw / fitted_mw)
+        log_errors[span] = fit.log_errors
         assert history.fitted_mw is not None
-        history.fitted_mw[span] = fitted_mw
+        history.fitted_mw[span] = fit.fitted_mw
 
         first, last = history.clock.days[span][[0, -1]]
         message = (
             f"The hourly model is fitted on {first:%Y-%m-%d} to {last:%Y-%m-%d}, where its mean error is "
-            f"{np.nanmean(np.abs(fitted_mw / sample_mw - 1)):.1%}."
+            f"{np.nanmean(np.abs(fit.fitted_mw / sample_mw - 1)):.1%}."
         )
         self.output.findings.append(Finding("hourly_model_fitted", message, severity="note"))
         if found is not None:

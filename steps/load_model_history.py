@@ -192,9 +192,8 @@ def _report_later_load(clock: Clock, load_mw: np.ndarray, findings: list[Finding
 
 def _flag_outages(history: History, findings: list[Finding]) -> None:
     clock, sample_mw = history.clock, history.sample_mw
-    _, history.fitted_mw = fit_hourly_regression(
-        sample_mw, history.calendar, history.weather, SCREENING_HALF_LIFE_YEARS
-    )
+    _, fit = fit_hourly_regression(sample_mw, history.calendar, history.weather, SCREENING_HALF_LIFE_YEARS)
+    history.fitted_mw = fit.fitted_mw
     out = outage_days(np.log(sample_mw / history.fitted_mw), clock.days.month.to_numpy())
     if out.any():
         history.flag[out[clock.day] & (history.flag == 0)] = FLAGS.index("outage")

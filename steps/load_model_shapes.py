@@ -18,7 +18,7 @@ from ..project.settings.system import HourlySettings, Weekday
 from .load_model_history import LEAST_COVERAGE, History, on_clock
 from .load_model_weather import Temperatures
 
-DEFAULT_YEARS, LINEAR_REGRESSION_YEARS = 8, 4
+DEFAULT_YEARS, LINEAR_REGRESSION_YEARS = 10, 4
 
 
 def averaged_shape(

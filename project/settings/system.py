@@ -126,9 +126,9 @@ class HourlySettings(Section):
         None,
         ge=1,
         le=40,
-        description="The latest years of load behind the model and the shape. Left out: 8; 4 for `linear_regression`.",
+        description="The latest years of load behind the model and the shape. Left out: 10; 4 for `linear_regression`.",
     )
-    half_life_years: float = Field(2, ge=0.25, le=100, description="The age at which a day counts half in the model.")
+    half_life_years: float = Field(3, ge=0.25, le=100, description="The age at which a day counts half in the model.")
     average_weather_years: int = Field(5, ge=1, le=50, description="The years that `linear_regression` averages.")
     peak_week: int = Field(4, ge=1, le=4, description="For `rank_average`: 4 is the fourth `peak_weekday` of a month.")
     peak_weekday: Weekday = Field("thursday", description="For `rank_average`: the day on which peaks are lined up.")
