@@ -11,5 +11,6 @@ create table annual_peak (
     winter_peak_mw double,   -- The peak of the year's winter months, at its start and its end [MW]
     bundled_peak_mw double,  -- Bundled customers' load in the hour of `peak_mw` [MW]
     peak_month integer,      -- The month, 1-12, in which the peak fell or is likeliest to
-    peak_hour integer        -- The local clock hour, 0-23, in which it starts or is likeliest to; null if unknown
+    peak_hour integer,       -- The local clock hour, 0-23, in which it starts or is likeliest to; null if unknown
+    weather_basis varchar
 );

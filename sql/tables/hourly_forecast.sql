@@ -9,5 +9,6 @@ create table hourly_forecast (
     bundled_load_mw double,           -- The part that bundled customers take [MW]
     load_before_modifiers_mw double,  -- `load_mw` less the hour's rows in `hourly_modifiers` [MW]
     temperature_f double,             -- The hourly model's temperature [°F]: a typical year's, or as observed
-    wholesale_mw double               -- Wholesale load, where given [MW]; not part of `load_mw`
+    wholesale_mw double,              -- Wholesale load, where given [MW]; not part of `load_mw`
+    weather_basis varchar
 );

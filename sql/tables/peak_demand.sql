@@ -8,5 +8,6 @@ create table peak_demand (
     peak_mw double,          -- The distribution area's peak, bundled and departed load together [MW]
     bundled_peak_mw double,  -- Bundled customers' load in the hour of that peak [MW]
     minimum_mw double,       -- The lowest hour's load [MW]; in the forecast it is the 1-in-2 in every case
-    peak_hour integer        -- The local clock hour, 0-23, in which the peak starts or is likeliest to; null if unknown
+    peak_hour integer,       -- The local clock hour, 0-23, in which the peak starts or is likeliest to; null if unknown
+    weather_basis varchar
 );

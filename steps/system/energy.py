@@ -188,6 +188,6 @@ def _history_findings(months: Months) -> list[Finding]:
     if np.ptp(ratios) > DRIFT:
         found["loss_ratio_drifts"] = (
             f"Load less sales goes from {ratios[0]:.1%} of load to {ratios[-1]:.1%}, and ranges from {ratios.min():.1%} "
-            f"to {ratios.max():.1%}. Losses alone do not move that much: look for a change in metering or in billing."
+            f"to {ratios.max():.1%}. Losses alone move less: look for a change in metering or billing."
         )
     return [Finding(code, message, "losses", evidence) for code, message in found.items()]
