@@ -103,22 +103,22 @@ class RecentGrowth:
 def recent_growth(values: np.ndarray, per_year: int) -> RecentGrowth:
     """The median year-over-year growth of the last ten years of a positive series that is over a year long.
 
-    That median overlooks recessions, so it fades to the median growth over spans of half the series, which includes
-    them. A fall within the last two years of over 2%, and over three times the usual spread of growth, is a shortfall.
+    A fall within the last two years of over 2%, and over three times the usual spread of growth, is a shortfall.
+    The median overlooks recessions, so it fades to the average growth of all `values` up to any such fall.
     """
     logs = np.log(values)
-    span_years = max(len(logs) // per_year // 2, 1)
-    long_run = np.median(logs[span_years * per_year :] - logs[: -span_years * per_year]) / span_years
-    logs = logs[-(RECENT_YEARS + 1) * per_year :]
-    changes = logs[per_year:] - logs[:-per_year]
+    recent = logs[-(RECENT_YEARS + 1) * per_year :]
+    changes = recent[per_year:] - recent[:-per_year]
     growth = float(np.median(changes))
     spread = 1.4826 * np.median(np.abs(changes - growth))
-    adjusted = (logs - seasonal_pattern(logs, per_year)[np.arange(len(logs)) % per_year])[-2 * per_year - 1 :]
-    years_ago = np.arange(len(adjusted))[::-1] / per_year
-    fall = float((adjusted + min(growth, 0) * years_ago).max() - adjusted[-1])
-    return RecentGrowth(
-        growth, float(np.clip(long_run, *LASTING_GROWTH)), fall if fall > max(0.02, 3 * spread) else 0.0
-    )
+    adjusted = recent - seasonal_pattern(recent, per_year)[np.arange(len(recent)) % per_year]
+    latest_first = adjusted[::-1][: 2 * per_year + 1]
+    falls = latest_first + min(growth, 0) * np.arange(len(latest_first)) / per_year - latest_first[0]
+    since_peak = int(falls.argmax()) if falls.max() > max(0.02, 3 * spread) else 0
+    before = logs[: len(logs) - since_peak]
+    years = len(before) // per_year - 1
+    average = np.median(before[years * per_year :] - before[: -years * per_year]) / years if years > 0 else growth
+    return RecentGrowth(growth, float(np.clip(average, *LASTING_GROWTH)), float(falls[since_peak]))
 
 
 def return_to_normal(values: np.ndarray, per_year: int, count: int, window: slice) -> np.ndarray:

@@ -54,7 +54,10 @@ def monthly_drivers(
     """`drivers` from the first value given, or the first of `months`, to their last; and the tables about it."""
     findings: list[Finding] = []
     others = {fold(name) for name in elsewhere}
-    periods = {} if given is None else given_periods(settings.drivers, given, others, findings)
+    periods = {}
+    if given is not None:
+        periods = given_periods(settings.drivers, given, others, findings)
+        others |= set(map(fold, given["series"].unique()))  # A series may have values in other outlooks only.
     first = min([months[0], *(each.first_month for each in periods.values())])
     end = max([months[-1] + 1, *(each.first_month + each.lengths.sum() for each in periods.values())])
     book = _DriverBook(settings, horizon, periods, np.arange(first, end), others, findings)
@@ -122,7 +125,7 @@ class _DriverBook:
         return {name: driver for name in self._spelling.values() if (driver := self._get(name, ())) is not None}
 
     def _find(self, name: str, place: str) -> str | None:
-        """The name as the input spells it; None if only other territories have it."""
+        """The name as the input spells it; None if only other territories or outlooks have it."""
         if fold(name) not in self._spelling and fold(name) not in self._elsewhere:
             raise InputError(f"{place}: there is no series `{name}`. {suggest(name, self._spelling.values())}")
         return self._spelling.get(fold(name))

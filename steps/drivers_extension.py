@@ -35,7 +35,7 @@ def extension(
         later = maths.return_to_normal(values, per_year, len(years), window)
         how = f"returns to its average of {len(values[window]) / per_year:.0f} years"
     elif used == "recent_growth":
-        long_run = values[-maths.LONG_RUN_YEARS * per_year :]
+        long_run = values[-(maths.LONG_RUN_YEARS + 1) * per_year :]
         growth = maths.recent_growth(long_run if long_run.min() > 0 else recent, per_year)
         later = maths.grown(values, per_year, growth.path(years))
         how = f"grows at its recent {np.expm1(growth.per_year):.2%} a year"

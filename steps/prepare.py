@@ -30,8 +30,8 @@ def prepare(
 ) -> Output:
     """The `variables`, `drivers` and `daily_weather` of one territory, and the tables that publish them.
 
-    `elsewhere` holds the stations, schedules, driver series and outlooks of a portfolio's other territories. The
-    settings may name those; any other name that this territory lacks is an error.
+    `elsewhere` holds the names (of stations, schedules, drivers, outlooks, classes) of a portfolio's other
+    territories. The settings may use those; any other name that this territory lacks is an error.
     """
     history = sales_history(inputs["sales"], horizon)
     months = history.months
@@ -61,7 +61,7 @@ def prepare(
         "sales_mwh": history.sales_mwh,
         "customers": history.customers,
         "revenue_usd": history.revenue_usd,
-        **_self_generation(settings, inputs, history),
+        **_self_generation(settings, inputs, history, elsewhere),
         **measured,
     }
     variables = pd.DataFrame(
@@ -159,7 +159,7 @@ def _observed_finding(recorded_share: np.ndarray) -> Finding:
 
 
 def _self_generation(
-    settings: Settings, inputs: Mapping[str, pd.DataFrame], history: SalesHistory
+    settings: Settings, inputs: Mapping[str, pd.DataFrame], history: SalesHistory, elsewhere: Collection[str]
 ) -> dict[str, np.ndarray]:
     """Each class's self-generation, spread over its regions by their shares of its recorded sales."""
     columns = {name: np.zeros(history.sales_mwh.shape) for name in ("added_back_mwh", "self_generation_mwh")}
@@ -169,7 +169,7 @@ def _self_generation(
 
     classes = np.array([customer_class for customer_class, _ in history.series], dtype=object)
     months = pd.DatetimeIndex(month_dates(history.months), name="month")
-    by_class = history_variables(settings, inputs, months, list(dict.fromkeys(classes)))
+    by_class = history_variables(settings, inputs, months, list(dict.fromkeys(classes)), elsewhere)
     if by_class is None:
         return columns
     sold_mwh = np.maximum(np.nansum(history.sales_mwh, axis=1), 1e-9)

@@ -125,7 +125,7 @@ def test_recent_growth_gets_over_a_shock():
 def test_long_run_growth_allows_for_recessions():
     """Nine years of 2% and one that takes it all back, twice over."""
     values = annual(
-        run(series("jobs", "2000-01", 1.02 ** (np.arange(20) % 10), 12), months=600, extend="recent_growth"), "jobs"
+        run(series("jobs", "1999-01", 1.02 ** (np.arange(5, 26) % 10), 12), months=600, extend="recent_growth"), "jobs"
     )
     assert values[2020] / values[2019] == pytest.approx(1.02, abs=0.003)
     assert values[2069] / values[2068] == pytest.approx(1, abs=1e-4)

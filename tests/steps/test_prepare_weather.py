@@ -225,3 +225,13 @@ def test_real_stations_that_end_early_are_reported(shared_data):
     output = prepare(Settings(), Horizon(given["month"].max(), 12), {"sales": given, "weather": weather})
     assert [finding.subject for finding in found(output, "station_ends_early")] == ["MCE", "SAN"]
     assert np.isfinite(output.tables["variables"][["hdd", "cdd", "precip_in"]]).all(axis=None)
+
+
+def test_self_generation_is_spread_over_regions_by_their_sales():
+    given = pd.concat([sales().assign(region="east", sales_mwh=300.0), sales().assign(region="west")])
+    plant = {"facility": "mill", "customer_class": "homes", "technology": "thermal", "capacity_kw": 1000.0}
+    facilities = pd.DataFrame([plant | {"capacity_factor": 0.5, "online_date": pd.Timestamp("2018-01-01")}])
+    settings = {"modifiers": {"own": {"kind": "self_generation", "counting": "added_back"}}}
+    table = variables(run(stations(only=60), settings, sales=given, facilities=facilities))
+    assert table.loc["2019-04-01", "added_back_mwh"].tolist() == pytest.approx([0.75 * 360, 0.25 * 360])
+    assert table.loc["2017-04-01", "self_generation_mwh"].tolist() == [0, 0]
