@@ -228,13 +228,14 @@ def read_periods(table: Table, series: np.ndarray, reading: Reading) -> tuple[np
     days, spans = read_stamps(table, "period", "period", reading)
     months = days.astype("datetime64[M]").astype(int)
     dated = np.flatnonzero(spans == 0)
+    shared_step = np.gcd.reduce(np.diff(months[dated]))
     for members in pd.Series(dated).groupby(series[dated]).indices.values():
         rows = dated[members]
-        mask = np.isin(np.arange(len(days)), rows[:1])
+        mask = np.arange(len(days)) == rows[0]
         if len(np.unique(days[rows])) > len(np.unique(months[rows])):
             problem = "starts a series with several dates in a month. Give monthly, quarterly or annual values."
             raise table.error("period", mask, problem)
-        step = np.gcd.reduce(months[rows] - months[rows[0]]) or np.gcd.reduce(months[dated] - months[dated[0]]) or 1
+        step = np.gcd.reduce(np.diff(months[rows])) or shared_step or 1
         spans[rows] = span = 12 if step % 12 == 0 else 3 if step % 3 == 0 else 1
         if span > 1:
             within_year = span == 12 and months[rows[0]] % 12 not in (0, 11)

@@ -22,6 +22,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\x1a"))
+_NOT_WESTERN = re.compile(rb"[\x80-\x9f\xa1-\xff]{3}|\xc3[\x80-\xbf]|(?:\x83[\x40-\x96]){2}")
+"""Bytes that cp1252 would turn into nonsense: another alphabet, or UTF-8 with a stray byte."""
 _SAMPLE_LINES = 200
 
 
@@ -63,7 +65,7 @@ def _decoded(data: bytes, source: str, reading: Reading) -> str:
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         text = data.decode("cp1252", "replace")
-        if encoding or "\ufffd" in text:
+        if encoding or "\ufffd" in text or _NOT_WESTERN.search(data):
             raise InputError(
                 f"{source}, row {line}: this is not {encoding or 'UTF-8 or cp1252'} text. Save the file as CSV UTF-8 "
                 f"or xlsx, or name its encoding in {reading.setting('encoding')}."
@@ -73,10 +75,9 @@ def _decoded(data: bytes, source: str, reading: Reading) -> str:
             f"The text is not UTF-8 and was read as cp1252. If names look wrong, set {reading.setting('encoding')}.",
             f"{source}, row {line}",
         )
-    text = text.rstrip("\0")
-    if "\0" in text:
+    if re.search("[\x01-\x08]", text[:4000]) and "\0" in text:
         raise InputError(f"{source}: this is not text, a workbook or Parquet. Save it as CSV or xlsx.")
-    return text
+    return text.replace("\0", "")
 
 
 def _separator(text: str) -> str:

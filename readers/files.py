@@ -8,6 +8,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
+import pyarrow as pa
 
 from ..common.errors import InputError
 from ..common.names import fold, suggest
@@ -15,7 +17,7 @@ from . import limits
 from .delimited import text_sheet
 from .table import Cell, Reading, Sheet, objects
 
-_HEAD_BYTES = 1 << 16
+_HEAD_BYTES, _HEAD_ROWS = 1 << 16, 200
 
 
 def source_name(root: Path, path: Path) -> str:
@@ -30,7 +32,7 @@ def open_sheets(root: Path, path: Path, reading: Reading, head_only: bool = Fals
         with path.open("rb") as stream:
             data = stream.read(_HEAD_BYTES)
         if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-            sheets = _workbook(path, source, reading)
+            sheets = _workbook(path, source, reading, _HEAD_ROWS if head_only else None)
         elif data.startswith(b"PAR1"):
             sheets = [_parquet(path, source)]
         elif head_only and len(data) == _HEAD_BYTES:
@@ -48,7 +50,7 @@ def open_sheets(root: Path, path: Path, reading: Reading, head_only: bool = Fals
         raise InputError(f"{source}: {error.strerror}. Check the file, and close it if a program holds it.") from None
 
 
-def _workbook(path: Path, source: str, reading: Reading) -> Iterator[Sheet]:
+def _workbook(path: Path, source: str, reading: Reading, row_limit: int | None) -> Iterator[Sheet]:
     from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     try:
@@ -76,7 +78,7 @@ def _workbook(path: Path, source: str, reading: Reading) -> Iterator[Sheet]:
             sheet = book.get_sheet_by_name(tab.name)
             if sheet.start is None:
                 continue
-            rows = sheet.to_python(skip_empty_area=False)
+            rows = sheet.to_python(skip_empty_area=False, nrows=row_limit)
             cells = objects(_cell(value) for row in rows for value in row).reshape(len(rows), -1)
             for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
                 if top < cells.shape[0] and left < cells.shape[1] and not _is_amount(cells[top, left]):
@@ -96,10 +98,10 @@ def _is_amount(cell: Cell) -> bool:
 
 
 def _parquet(path: Path, source: str) -> Sheet:
-    import pyarrow as pa
-    import pyarrow.compute as pc
     import pyarrow.parquet as pq
 
+    # pandas teaches Arrow its types, such as periods, only when it first touches Parquet itself.
+    pd.io.parquet.get_engine("pyarrow")
     try:
         with pq.ParquetFile(path) as file:
             about = file.metadata
@@ -107,21 +109,26 @@ def _parquet(path: Path, source: str) -> Sheet:
             limits.check_expansion(source, sum(about.row_group(i).total_byte_size for i in range(about.num_row_groups)))
             table = file.read()
         cells = np.empty((table.num_rows + 1, table.num_columns), dtype=object)
-        for index, (field, column) in enumerate(zip(table.schema, table.columns, strict=True)):
-            if pa.types.is_dictionary(field.type) or field.type == pa.float32():
-                column = column.cast(pa.string())
-                column = column.cast(pa.float64()) if field.type == pa.float32() else column
-            elif pa.types.is_nested(field.type) or pa.types.is_null(field.type):
-                column = pa.chunked_array([pa.nulls(len(column), pa.string())])
-            encoded = pc.dictionary_encode(column.combine_chunks(), null_encoding="encode")
-            distinct = encoded.dictionary.to_pylist()
-            if getattr(field.type, "extension_name", "") == "pandas.period":
-                distinct = [str(period) for period in field.type.to_pandas_dtype().__from_arrow__(encoded.dictionary)]
-            cells[0, index] = field.name.strip()
-            cells[1:, index] = objects(map(_cell, distinct))[encoded.indices.to_numpy()]
+        for index, (name, column) in enumerate(zip(table.column_names, table.columns, strict=True)):
+            cells[0, index] = name.strip()
+            cells[1:, index] = _parquet_cells(column)
     except (pa.ArrowException, OSError) as error:
         raise InputError(f"{source}: this Parquet file cannot be read ({error}). Export it again.") from None
     return Sheet(source, path.stem, cells, np.arange(len(cells)))
+
+
+def _parquet_cells(column: pa.ChunkedArray) -> np.ndarray | str:
+    if pa.types.is_nested(column.type) or pa.types.is_null(column.type):
+        return ""
+    if isinstance(column.type, pa.BaseExtensionType):
+        return objects(map(_cell, column.to_pandas().astype("str")))
+    if pa.types.is_dictionary(column.type):
+        column = column.cast(column.type.value_type)
+    if column.type == pa.float32():
+        # By way of text, so that 1.1 does not become 1.100000024.
+        column = column.cast(pa.string()).cast(pa.float64())
+    encoded = column.combine_chunks().dictionary_encode(null_encoding="encode")
+    return objects(map(_cell, encoded.dictionary.to_pylist()))[encoded.indices.to_numpy()]
 
 
 def _cell(value: object) -> Cell:

@@ -1,6 +1,7 @@
 """What a header means: which column it is, in what unit, and in a wide layout, whose."""
 
 import re
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cache
 
@@ -67,7 +68,7 @@ def _as_key(header: str, core: tuple[str, ...], column: Column) -> Meaning | Non
 
 
 def _as_number(header: str, core: tuple[str, ...], column: Column) -> Meaning | None:
-    spellings = _spellings(column.name, column.synonyms, column.unit)
+    spellings = _number_spellings(header, column)
     name = "".join(word for word in core if not is_unit_word(word, column.quantity))
     only_unit = not name and column.quantity in ("energy", "power", "money") and bases_in(header, column.quantity)
     if not (name in spellings or "".join(core) in spellings or only_unit) or _RATE.search(header):
@@ -91,33 +92,43 @@ def _unit_anywhere(header: str, column: Column) -> str:
 
 
 def labelled_meaning(header: str, spec: InputSpec) -> Meaning | None:
-    """`Residential customers` or `tmax_f_LAX`: a measure, and whose it is."""
-    for column in sorted(spec.measures, key=lambda column: column.name == spec.main):
-        if column.quantity == "plain":
-            continue
-        text = _BRACKETS.sub(lambda found, c=column: "" if parse_unit(found[1], c.quantity) else found[0], header)
-        tokens = list(_TOKENS.finditer(text))
-        kinds = [words(token[0]) for token in tokens]
-        start, end = 0, len(tokens)
-        while end > 1 and all(is_unit_word(word, column.quantity) for word in kinds[end - 1]):
-            end -= 1
-        spellings = _spellings(column.name, column.synonyms, column.unit)
-        names = ["".join(word for word in kind if not is_unit_word(word, column.quantity)) for kind in kinds]
-        suffix = next((i for i in range(1, end) if names[i] and "".join(names[i:end]) in spellings), None)
-        prefix = next((i for i in range(len(tokens) - 1, 0, -1) if "".join(names[:i]) in spellings), None)
-        if suffix:
-            end = suffix
-        elif prefix:
-            start, end = prefix, max(end, prefix + 1)
-        elif column.quantity in ("temperature", "depth", "count") or not bases_in(header, column.quantity):
-            continue
-        if not tokens:
-            continue
-        left, right = tokens[start - 1].end() if start else 0, tokens[end].start() if end < len(tokens) else len(text)
-        label = text[left:right].strip(" _-:,|\n")
-        label = label[1:-1] if _BRACKETS.fullmatch(label) else label
-        return Meaning(column.name, _unit_anywhere(header.replace(label, " ", 1), column), 1, label)
-    return None
+    """`Residential customers`, `tmax_f_LAX` or `Commercial MWh`: a measure, and whose it is."""
+    columns = [column for column in spec.measures if column.quantity != "plain"]
+    splits = [(split, column) for column in columns if (split := _split_label(header, column))]
+    if not splits:
+        return None
+    (_, label), column = min(splits, key=lambda found: found[0][0])
+    return Meaning(column.name, _unit_anywhere(header.replace(label, " ", 1), column), 1, label)
+
+
+def _split_label(header: str, column: Column) -> tuple[int, str] | None:
+    """The header without the measure's name and unit, ranked: named after the label, before it, or by unit alone."""
+    spellings = _number_spellings(header, column)
+    text = _BRACKETS.sub(lambda found: "" if parse_unit(found[1], column.quantity) else found[0], header)
+    tokens = list(_TOKENS.finditer(text))
+    names = ["".join(w for w in words(token[0]) if not is_unit_word(w, column.quantity)) for token in tokens]
+    if not spellings or not any(names):
+        return None
+    start, end = 0, max(index for index, name in enumerate(names) if name) + 1
+    if suffix := next((i for i in range(1, end) if names[i] and "".join(names[i:end]) in spellings), None):
+        rank, end = 0, suffix
+    elif prefix := next((i for i in range(len(tokens) - 1, 0, -1) if "".join(names[:i]) in spellings), None):
+        rank, start, end = 1, prefix, max(end, prefix + 1)
+    elif column.quantity in ("energy", "power", "money") and bases_in(header, column.quantity):
+        rank = 2
+    else:
+        return None
+    left, right = tokens[start - 1].end() if start else 0, tokens[end].start() if end < len(tokens) else len(text)
+    label = text[left:right].strip(" _-:,|\n")
+    return rank, label[1:-1] if _BRACKETS.fullmatch(label) else label
+
+
+def _number_spellings(header: str, column: Column) -> Collection[str]:
+    """`Sales ($)` is revenue."""
+    spellings = _spellings(column.name, column.synonyms, column.unit)
+    if not bases_in(header, "money") or column.quantity not in ("energy", "money"):
+        return spellings
+    return {*spellings, "sales", "billed", "amount"} if column.quantity == "money" else ()
 
 
 def is_derived(header: str) -> bool:

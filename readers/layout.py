@@ -51,9 +51,7 @@ def find_layout(sheet: Sheet, reading: Reading) -> Layout:
     for index in range(len(head)):
         if found and index < found.first_row:
             continue
-        if found and not (
-            found.spread_key == reading.spec.across and not is_time(head[index][time_position(found, reading)])
-        ):
+        if found and (time_position(found, reading) < 0 or is_time(head[index][time_position(found, reading)])):
             break
         layout = _layout_at(sheet, head, index, reading)
         if not _lacking(layout, reading):

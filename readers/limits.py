@@ -2,6 +2,7 @@
 
 import re
 import zipfile
+from collections.abc import Iterator
 from pathlib import Path
 
 from ..common.errors import InputError
@@ -15,6 +16,8 @@ MAX_SHEET_CELLS = 30_000_000
 MAX_FILES = 5_000
 
 _FILLED_CELL = re.compile(rb'[<:]c [^>]*?\br="([A-Z]{1,3})(\d+)"[^>]*(?<!/)>')
+_FAR_CELL = re.compile(rb'r="(?:[A-Z]{3}\d|[A-Z]+(?:[4-9]\d{4}|\d{6}))')
+"""A sheet with no cell past column ZZ or row 39,999 is within the limit, and need not be measured."""
 _CHUNK_BYTES = 1 << 23
 
 
@@ -47,7 +50,7 @@ def check_workbook(source: str, path: Path) -> None:
     with zipfile.ZipFile(path) as archive:
         check_expansion(source, sum(member.file_size for member in archive.infolist()))
         for name in archive.namelist():
-            if "worksheets/" in name and name.endswith(".xml"):
+            if "worksheets/" in name and name.endswith(".xml") and any(map(_FAR_CELL.search, _chunks(archive, name))):
                 rows, columns = _extent(archive, name)
                 if rows * columns > MAX_SHEET_CELLS:
                     raise InputError(
@@ -56,13 +59,20 @@ def check_workbook(source: str, path: Path) -> None:
                     )
 
 
-def _extent(archive: zipfile.ZipFile, name: str) -> tuple[int, int]:
-    last_row, letters, tail = 0, set(), b""
+def _chunks(archive: zipfile.ZipFile, name: str) -> Iterator[bytes]:
+    """Overlapping, so that no tag is seen only in halves."""
+    tail = b""
     with archive.open(name) as stream:
         while chunk := stream.read(_CHUNK_BYTES):
-            found = _FILLED_CELL.findall(tail + chunk)
-            letters.update(column for column, _ in found)
-            last_row = max(last_row, max((int(row) for _, row in found), default=0))
+            yield tail + chunk
             tail = chunk[-200:]
+
+
+def _extent(archive: zipfile.ZipFile, name: str) -> tuple[int, int]:
+    last_row, letters = 0, set()
+    for chunk in _chunks(archive, name):
+        found = _FILLED_CELL.findall(chunk)
+        letters.update(column for column, _ in found)
+        last_row = max(last_row, max((int(row) for _, row in found), default=0))
     numbers = (sum((letter - 64) * 26**place for place, letter in enumerate(column[::-1])) for column in letters)
     return last_row, max(numbers, default=0)

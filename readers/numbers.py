@@ -1,13 +1,14 @@
 """Cells into numbers. The decimal mark is settled for a whole column, never for a cell."""
 
 import re
+import unicodedata
 
 import numpy as np
 import pandas as pd
 
 from ..common.errors import InputError
 from .specs import Column
-from .table import Cell, Reading, Table, each, listed, quoted, text_of
+from .table import Cell, Reading, Table, listed, objects, quoted, text_of
 from .units import Unit, choices, convert, parse_unit
 
 MISSING_MARKS = frozenset(
@@ -23,10 +24,14 @@ _SENTINELS = {
     "plain": (-9999, -99999),
 }
 _PLAIN_COLUMN = re.compile(r"[-0-9.\n]*")
-_DECORATION = re.compile(r"US\$|USD|EUR|[$€£%]|°[FC]?")
+_OWN_UNIT = re.compile(r"%|°\s?[FC]|(?<=[\d )])(?:[kmg]wh?|[FC]|mm|in)$", re.IGNORECASE)
+_DECORATION = re.compile(rf"US\$|USD|EUR|[$€£]|{_OWN_UNIT.pattern}|°", re.IGNORECASE)
 _GROUPING = re.compile(r"(?<=\d)[\s'’](?=\d{3}(?!\d))")
 _NUMBER = {
-    mark: re.compile(rf"(?:[1-9]\d{{0,2}}(?:[{other}]\d{{3}})+|\d+|(?=[{mark}]\d))(?:[{mark}]\d*)?(?:[eE][-+]?\d+)?")
+    mark: re.compile(
+        rf"[1-9]\d{{0,2}}(?:[{other}]\d{{3}})+(?:[{mark}]\d*)?"
+        rf"|(?:\d+(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][-+]?\d+)?"
+    )
     for mark, other in (".,", ",.")
 }
 
@@ -52,11 +57,14 @@ def read_numbers(table: Table, columns: list[Column], reading: Reading) -> dict[
     for column in columns:
         codes, distinct = encoded[column.name]
         values = plain[column.name] if marks[column.name] == "." and not reading.options.missing else None
+        units = reading.options.units.get(column.name, table.units.get(column.name, ""))
         if values is None:
             values = _parsed(table, column, codes, distinct, marks[column.name], reading)
+            own = objects(map(_unit_of_cell, distinct))[codes]
+            units = np.where(own != "", own, units) if column.quantity != "plain" and any(own) else units
         sentinel = np.isin(values, _SENTINELS.get(column.quantity, ()))
         _note_missing(table, column, codes, distinct, sentinel | np.isnan(values), reading)
-        numbers[column.name] = _in_tidy_unit(np.where(sentinel, np.nan, values)[codes], table, column, reading)
+        numbers[column.name] = _in_tidy_unit(np.where(sentinel, np.nan, values)[codes], units, table, column, reading)
     return numbers
 
 
@@ -72,7 +80,12 @@ def _plain(distinct: np.ndarray) -> np.ndarray | None:
 
 
 def _unsigned(text: str) -> tuple[float, str]:
-    text = _GROUPING.sub("", _DECORATION.sub("", text)).replace("−", "-").replace("–", "-").strip()
+    text = (
+        _GROUPING.sub("", _DECORATION.sub("", unicodedata.normalize("NFKC", text)))
+        .replace("−", "-")
+        .replace("–", "-")
+        .strip()
+    )
     if text.startswith("(") and text.endswith(")"):
         return -1.0, text[1:-1].strip()
     if text.startswith("-"):
@@ -166,17 +179,17 @@ def _note_missing(
 
 
 def _unit_of_cell(cell: Cell) -> str:
-    found = re.search("%|°[FC]", cell) if isinstance(cell, str) else None
+    found = _OWN_UNIT.search(cell) if isinstance(cell, str) else None
     return found[0] if found else ""
 
 
-def _in_tidy_unit(values: np.ndarray, table: Table, column: Column, reading: Reading) -> np.ndarray:
-    labels = reading.options.units.get(column.name, table.units.get(column.name, ""))
-    if column.quantity in ("share", "temperature"):
-        own = each(table.columns[column.name], _unit_of_cell)
-        labels = np.where(own != "", own, labels) if (own != "").any() else labels
+def _in_tidy_unit(
+    values: np.ndarray, labels: np.ndarray | str, table: Table, column: Column, reading: Reading
+) -> np.ndarray:
     for label in [labels] if isinstance(labels, str) else pd.unique(labels):
-        which = np.broadcast_to(labels == label, values.shape)
+        which = (labels == label) & ~np.isnan(values)
+        if not which.any():
+            continue
         unit = parse_unit(label, column.quantity)
         if unit is None:
             raise InputError(

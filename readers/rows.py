@@ -66,14 +66,14 @@ def data_rows(
         row = [text_of(cell) for cell in cells[index]]
         amounts = [table.columns[name][index] for name in values]
         labels = [text_of(column[index]) for name, column in table.columns.items() if name not in values]
-        if not any(is_number(cell) or (not anchor and is_time(cell)) for cell in amounts) or list(
-            map(fold, row)
-        ) == list(map(fold, header)):
+        if not any(is_number(cell) or is_time(cell) for cell in amounts) or list(map(fold, row)) == list(
+            map(fold, header)
+        ):
             keep[index] = False
         elif anchor:
             remark = _REMARK.match(next(filter(None, row)))
             label = text_of(table.columns[anchor][index])
-            summary = any(_is_summary(text) for text in labels) if not label or timed[index] else _is_summary(label)
+            summary = timed[index] or _is_summary(label) if label else any("total" in fold(text) for text in labels)
             unlabelled = index > last_timed and not any(labels) and _sums_column(table, values, index, keep)
             keep[index] = not (summary or unlabelled or (remark and (index > last_timed or row[0].startswith("#"))))
     if not keep.all():

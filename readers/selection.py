@@ -15,13 +15,7 @@ AREAS = ("utility", "state", "zone")
 
 def select(tables: list[Table], reading: Reading) -> list[Table]:
     wanted = {key: names for key, names in reading.options.select.items() if names}
-    if "utility" in wanted and any("utility" in table.columns for table in tables):
-        for table in tables:
-            if "state" in table.columns and "utility" not in table.columns:
-                reading.note(
-                    "file_skipped", "A utility is selected, so whole states' figures were not read.", table.source
-                )
-        tables = [table for table in tables if "utility" in table.columns or "state" not in table.columns]
+    tables = _states_or_utilities(tables, "utility" in wanted, reading)
     several = []
     for key in sorted(wanted, key=lambda key: key not in ("state", "utility")):
         tables = _chosen(tables, key, wanted[key], reading)
@@ -36,6 +30,18 @@ def select(tables: list[Table], reading: Reading) -> list[Table]:
         if parts and "territory" not in table.columns:
             table.columns["territory"] = objects("-".join(map(text_of, names)) for names in zip(*parts, strict=True))
     return tables
+
+
+def _states_or_utilities(tables: list[Table], by_utility: bool, reading: Reading) -> list[Table]:
+    """A state's sales include its utilities', so files of the two kinds are never read together."""
+    stated = [table for table in tables if "state" in table.columns]
+    skipped = [table for table in stated if ("utility" in table.columns) != by_utility]
+    if len(skipped) == len(stated):
+        return tables
+    reason = "A utility is selected, so whole states" if by_utility else "No utility is selected, so utilities"
+    for table in skipped:
+        reading.note("file_skipped", f"{reason}' figures were not read.", table.source)
+    return [table for table in tables if not any(table is other for other in skipped)]
 
 
 def _key(key: str, cell: Cell) -> str:
@@ -106,7 +112,7 @@ def _only_one(tables: list[Table], key: str, reading: Reading) -> list[Table]:
         kept.append(table)
     holders = [table for table in kept if key in table.columns and "territory" not in table.columns]
     if len(choices := _choices(holders, key)) > 1:
-        example = choices[0].split(" (")[0]
+        example = choices[len(choices) // 2].split(" (")[0]
         plural = "utilities" if key == "utility" else f"{key}s"
         raise InputError(
             f"{listed(dict.fromkeys(table.source for table in holders), 3)}: there are {len(choices):,} {plural} and "

@@ -1,5 +1,6 @@
 """Tables of cells into one typed frame with the input's tidy columns."""
 
+import unicodedata
 from collections import Counter
 
 import numpy as np
@@ -52,12 +53,16 @@ def side_by_side(left: pd.DataFrame, right: pd.DataFrame, keys: list[str]) -> pd
 
 
 def _name(cell: Cell) -> str:
-    return " ".join(text_of(cell).split())
+    return " ".join(unicodedata.normalize("NFC", text_of(cell)).split())
+
+
+def _key(cell: Cell) -> str:
+    return fold(unicodedata.normalize("NFKC", text_of(cell)))
 
 
 def _spellings(tables: list[Table], reading: Reading) -> dict[str, dict[Cell, str]]:
     """For each text column, the one spelling that each cell gets: the commonest of those that differ only in case."""
-    renamed = {fold(old): new for old, new in reading.options.rename.items()}
+    renamed = {_key(old): new for old, new in reading.options.rename.items()}
     seen: set[str] = set()
     result = {}
     for column in reading.spec.columns:
@@ -70,23 +75,18 @@ def _spellings(tables: list[Table], reading: Reading) -> dict[str, dict[Cell, st
                 counts.update(dict(zip(distinct, np.bincount(codes).tolist(), strict=True)))
         usual: dict[str, str] = {}
         for cell, _ in counts.most_common():
-            usual.setdefault(fold(_name(cell)), _name(cell))
+            usual.setdefault(_key(cell), _name(cell))
         seen.update(usual.values())
         result[column.name] = {
-            cell: renamed.get(key := fold(_name(cell)))
-            or column.spellings.get(squashed(key))
-            or usual[key]
-            or column.blank
+            cell: renamed.get(key := _key(cell)) or column.spellings.get(squashed(key)) or usual[key] or column.blank
             for cell in counts
         }
         if odd := [
-            f"{quoted(cell)} as {quoted(usual[fold(_name(cell))])}"
-            for cell in counts
-            if _name(cell) != usual[fold(_name(cell))]
+            f"{quoted(cell)} as {quoted(usual[_key(cell)])}" for cell in counts if _name(cell) != usual[_key(cell)]
         ]:
             reading.note("names_merged", "Names that differ only in case were read as one.", listed(odd))
     for old in reading.options.rename:
-        if fold(old) not in map(fold, seen):
+        if _key(old) not in map(_key, seen):
             raise InputError(
                 f"{reading.setting('rename')}: there is no `{old}` in {tables[0].source}. {suggest(old, seen - {''})}"
             )
