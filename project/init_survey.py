@@ -74,7 +74,7 @@ def _short_drivers(drivers: pd.DataFrame, last_sales_month: pd.Timestamp) -> lis
 
     ends = number(drivers["period_start"].dt) + drivers["period_months"] - 1
     earliest_end = ends.groupby([drivers["series"], drivers["territory"]]).max().groupby(level=0).min()
-    lowest = drivers.groupby("series")["value"].min()
+    lowest = drivers.groupby("series")["value"].min().to_dict()
     return [
         ShortDriver(str(name), f"{end // 12}-{end % 12 + 1:02}", _rule(str(name), lowest[name]))
         for name, end in earliest_end.items()

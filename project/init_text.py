@@ -94,9 +94,11 @@ def _equations(found: Survey) -> list[str]:
     lines += _comment(f"Classes: {listed(found.classes)}.")
     lines += _comment(
         "These are their equations. Each class starts from `class_defaults`, and `classes` holds what differs. "
-        "`loadbook fit DIR CLASS` prints a class's estimates."
+        "An `adaptive` equation is a regression that also finds outliers, level shifts and a fading trend; its "
+        "`elasticities` say which drivers move it. `loadbook fit DIR CLASS` prints a class's estimates."
     )
-    return lines + block(starting_settings(found.classes, found.common_drivers))
+    starting = starting_settings(found.classes, found.common_drivers)
+    return lines + block({key: value for key, value in starting.items() if value})
 
 
 def _modifier(found: Survey) -> list[str]:
@@ -117,5 +119,7 @@ def _scenarios(found: Survey) -> list[str]:
     lines += _example({"scenarios": {"recent_weather": {"weather": {"normal": {"years": 10}}}}})
     for outlook in found.outlooks[1:3]:
         lines += _example({f"{outlook} outlook": {"drivers": {"outlook": outlook}}}, 1)
-    lines += _comment("A second scenario tries a class's own equation. To adopt it, move it up under `classes`.", 1)
+    lines += _comment(
+        "A second scenario tries a class's own equation. To adopt it, make it the class's `sales` above.", 1
+    )
     return lines + _example({"own_equation": {"classes": {found.classes[0]: {"sales": equation}}}}, 1)

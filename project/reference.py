@@ -111,7 +111,7 @@ def _takes(annotation: Any, titles: dict[type[BaseModel], str], bounds: str = ""
         return f"[{title.partition(' of kind ')[2] or 'section'}](#{anchor})"
     if get_origin(annotation) is dict:
         key, value = members
-        return "settings" if value is Any else f"{_takes(value, titles)}, by {_key_name(key, titles)}"
+        return "keys" if value is Any else f"{{{_key_name(key, titles)}: {_takes(value, titles)}}}"
     if get_origin(annotation) in (list, tuple):
         return f"list of {_takes(members[0], titles)}"
     if members:

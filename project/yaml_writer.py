@@ -5,7 +5,7 @@ import re
 from typing import Any
 
 _PLAIN_NAME = re.compile(r"[A-Za-z][\w/.-]*( [\w/.-]+)*", re.ASCII)
-_PLAIN_FORMULA = re.compile(r"[A-Za-z][\w/.()*+, -]*[\w)]", re.ASCII)
+_PLAIN_FORMULA = re.compile(r"[A-Za-z][\w/.()*+^, -]*[\w)]", re.ASCII)
 _RESERVED = {"true", "false", "null", "yes", "no", "on", "off", "y", "n"}
 _WIDTH = 100
 

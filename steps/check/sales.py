@@ -129,7 +129,9 @@ def _last_month(series: SalesGrid, totals: SalesGrid) -> Columns:
     columns = {}
     if "cycle" in series.frame:
         cycles = series.cycles
-        fewest_before = np.fmin.reduce(window(cycles, -6, -1), axis=-1)
+        # A small class may have a different number of cycles each month. Bimonthly ones repeat every other month.
+        steady = (shifted(cycles, -1) == shifted(cycles, -3)) & (shifted(cycles, -2) == shifted(cycles, -4))
+        fewest_before = np.where(steady, np.fmin.reduce(window(cycles, -6, -1), axis=-1), np.nan)
         fewest_after = np.fmin.reduce(window(cycles, 1, 6), axis=-1)
         columns["cycles_missing"] = series.once(np.minimum(fewest_before, fewest_after) - cycles)
         columns["cycles_unbilled"] = np.where(is_last, series.on_rows(fewest_before - cycles), np.nan)

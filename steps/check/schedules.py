@@ -57,8 +57,10 @@ def end_use_columns(frame: pd.DataFrame) -> Columns:
     end_use = group_ids(frame, ["territory", "customer_class", "end_use"])
     before, _ = neighbours(end_use, values(frame, "year"))
     group = group_ids(frame, ["group"])
+    rated, metered = (by_group(values(frame, name), end_use, "count") for name in ("efficiency", "uec_kwh"))
     return {
-        "efficiency_measures": np.isfinite(values(frame, "efficiency")) * 1.0 + np.isfinite(values(frame, "uec_kwh")),
+        "efficiency_measures": np.sign(rated) + np.sign(metered),
+        "efficiency_years": rated + metered,
         "changes_group": _with_earlier(group != group[before], before),
     }
 

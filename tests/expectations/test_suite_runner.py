@@ -6,6 +6,7 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from importlib import resources
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -54,7 +55,8 @@ def test_is_silent_and_opens_no_connection(monkeypatch, capfd):
 
 def test_great_expectations_is_imported_late():
     code = "import sys, loadbook.project.load; assert 'pandas' not in sys.modules;"
-    code += "import loadbook.steps.check, loadbook.project.init; assert not {'great_expectations', 'prefect'} & {*sys.modules}"
+    code += "import loadbook.steps.check, loadbook.project.init;"
+    code += "assert not {'great_expectations', 'prefect'} & {*sys.modules}"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
 
 
@@ -66,3 +68,9 @@ def test_each_input_has_a_suite_that_great_expectations_reads_whole(name):
     suite = load_suite(name)
     assert len(gx.ExpectationSuite(**written).expectations) == len(suite.given) + len(suite.derived)
     assert {one.column for one in suite.derived} == set(written["meta"]["derived_columns"])
+
+
+def test_every_code_is_documented():
+    page = (Path(__file__).parents[2] / "docs" / "checks.md").read_text(encoding="utf-8")
+    suites = map(load_suite, INPUT_NAMES)
+    assert {one.code for suite in suites for one in suite.given + suite.derived if f"`{one.code}`" not in page} == set()

@@ -205,7 +205,11 @@ DERIVED_FAULTS = {
         "recorded_f": put(30, temperature_f=nan),
         "history_hours": without(slice(6000, 8759)),
     },
-    "end_uses": {"efficiency_measures": put(1, uec_kwh=500.0), "changes_group": put(4, group="other")},
+    "end_uses": {
+        "efficiency_measures": put(1, uec_kwh=500.0),
+        "efficiency_years": put(ALL, efficiency=nan),
+        "changes_group": put(4, group="other"),
+    },
     "monthly_multipliers": {"rows_given": without([3]), "largest": put(ALL, multiplier=0.0)},
     "adoption": {"units_added": put(30, units=2.0)},
     "facilities": {"days_in_service": put(3, retired_date=pd.Timestamp("2001-01-01"))},
