@@ -33,8 +33,12 @@ def ordinary_least_squares(
             "cov_kwds": {"maxlags": newey_west_lags(len(target), lags), "use_correction": True},
         },
     }[standard_errors]
-    result = OLS(target, design / scale, hasconst=False).fit(method="qr", **options)
-    return LeastSquares(result.params / scale, result.cov_params() / np.outer(scale, scale), np.asarray(result.resid))
+    # statsmodels takes its covariance from X'X, which squares the condition number. On orthonormal columns it is 1.
+    orthonormal, triangle = np.linalg.qr(design / scale)
+    result = OLS(target, orthonormal, hasconst=False).fit(method="qr", **options)
+    back = np.linalg.inv(triangle) / scale[:, None]
+    coefficients = np.linalg.solve(triangle, result.params) / scale
+    return LeastSquares(coefficients, back @ result.cov_params() @ back.T, np.asarray(result.resid))
 
 
 def newey_west_lags(observations: int, given: int | None = None) -> int:

@@ -23,6 +23,13 @@ def annual_index(years: np.ndarray, given_years: np.ndarray, values: np.ndarray,
         return np.interp(years, *points) / np.interp(base_year, *points)
 
 
+def structural_index(
+    years: np.ndarray, given_years: np.ndarray, shell_index: np.ndarray, floor_area_sqft: np.ndarray, base_year: int
+) -> np.ndarray:
+    area = annual_index(years, given_years, surface_area_sqft(floor_area_sqft), base_year)
+    return annual_index(years, given_years, shell_index, base_year) * area
+
+
 def equipment_index(saturation: np.ndarray, efficiency: np.ndarray, unit_consumption: np.ndarray) -> np.ndarray:
     """From the three's own indices: it rises with ownership and unit consumption, and falls with efficiency."""
     with np.errstate(all="ignore"):

@@ -29,7 +29,10 @@ class OtherElasticities(Elasticities):
 
 class SaeSettings(Section):
     base_year: int | None = Field(
-        None, ge=1900, le=2199, description="The year in which indices are 1. Default: the first with intensities."
+        None,
+        ge=1900,
+        le=2199,
+        description="The year in which indices are 1. Default: the first whole year of sales that has intensities.",
     )
     calibrate: bool = Field(True, description="Scale the intensities to the base year's billed use per customer.")
     household_size: str | None = Field(None, description="People per household: a driver, or an expression of them.")

@@ -6,7 +6,7 @@ with summed as (
     group by territory, scenario, month, customer_class, region
 )
 
-select territory, scenario, month, customer_class, region, end_uses_mwh, sales_mwh
+select territory, scenario, month, customer_class, region, end_uses_mwh, regression_mwh
 from summed
-left join region_forecast using (territory, scenario, month, customer_class, region)
-where coalesce(abs(end_uses_mwh - sales_mwh) > 1e-6 * (1 + abs(sales_mwh)), true)
+left join regional_sales using (territory, scenario, month, customer_class, region)
+where coalesce(abs(end_uses_mwh - regression_mwh) > 1e-6 * (1 + regression_mwh), true)

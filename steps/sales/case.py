@@ -27,7 +27,7 @@ class SalesCase:
     """The `series_values` of the groups that this one needs."""
     top_down: pd.DataFrame | None = None
     elsewhere: Collection[str] = ()
-    """Names that a portfolio's other territories have. An adaptive equation drops a term whose driver is only theirs."""
+    """Names in a portfolio's other territories. An adaptive equation drops a term whose driver is only theirs."""
 
 
 @dataclass(frozen=True)
@@ -65,8 +65,9 @@ class CaseData:
         self._columns: dict[str, np.ndarray] = {}
         self._rows: dict[Series, np.ndarray] = {}
         for frame in case.upstream:
-            for key, rows in frame.groupby(["explains", "owner", "region"], sort=False):
-                self.forecasts[Model(*key)] = Monthly(month_numbers(rows["month"]), rows["value"].to_numpy())
+            for _, rows in frame.groupby(["explains", "owner", "region"], sort=False):
+                model = Model(*rows[["explains", "owner", "region"]].iloc[0])
+                self.forecasts[model] = Monthly(month_numbers(rows["month"]), rows["value"].to_numpy())
 
     @cached_property
     def driver_months(self) -> np.ndarray:

@@ -60,9 +60,9 @@ def equation_for(settings: Settings, model: Model, drivers: Collection[str] = ()
     """The equation in force, with its `kind`, `target` and `formula` filled in."""
     if model.role == "series":
         equation = settings.equations[model.owner]
-        inherited = default_customers(drivers).model_copy(update={"target": f"log({model.plain_target})"})
+        inherited = default_customers(()).model_copy(update={"target": f"log({model.plain_target})"})
     else:
-        inherited = (default_sales if model.role == "sales" else default_customers)(drivers)
+        inherited = (default_sales if model.role == "sales" else default_customers)(drivers, model.owner)
         equation = _laid_over(inherited, [getattr(one, model.role, None) for one in layers_of(settings, model)])
     if equation is inherited:
         return equation

@@ -112,7 +112,7 @@ def _report_lost_months(
         message = f"`{equation.target}` has no value in {is_undefined.sum()} months, which are left out of the fit."
         scope.warn("target_undefined", message, scope.listed(is_undefined))
     is_missing = np.isnan(design) & has_target[:, None]
-    if not (is_lost := is_missing.any(axis=1)).any():
+    if not (is_lost := is_missing.sum(axis=1) > 0).any():
         return
     labels = ", ".join(dict.fromkeys(f"`{terms[column].written}`" for column in np.flatnonzero(is_missing.any(axis=0))))
     kept = np.flatnonzero(has_target & ~is_lost)

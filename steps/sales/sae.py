@@ -21,7 +21,7 @@ def define_sae_variables(scope: Scope) -> None:
     end_uses = _rows(scope, "end_uses")
     if end_uses is None:
         raise InputError(f"`xheat`, `xcool` and `xother` need rows for `{scope.model.owner}` in an `end_uses` input.")
-    base_year = settings.base_year or _first_year_with_intensities(end_uses)
+    base_year = settings.base_year or _default_base_year(scope, end_uses)
     in_base_year = scope.months // 12 == base_year - 1970
     if in_base_year[: scope.first_forecast].sum() < 12:
         raise InputError(
@@ -54,7 +54,7 @@ def _rows(scope: Scope, name: str) -> pd.DataFrame | None:
     frame = scope.data.case.inputs.get(name)
     if frame is not None and "customer_class" in frame:
         classes = frame["customer_class"].fillna("").map(fold)
-        own = classes == fold(scope.model.owner)
+        own = classes.to_numpy() == fold(scope.model.owner)
         frame = frame[own if own.any() else classes == ""]
     return None if frame is None or frame.empty else frame
 
@@ -63,55 +63,63 @@ def _numbers(frame: pd.DataFrame, column: str) -> np.ndarray:
     return frame[column].to_numpy(float) if column in frame else np.full(len(frame), np.nan)
 
 
-def _first_year_with_intensities(end_uses: pd.DataFrame) -> int:
-    years = _numbers(end_uses, "year")[np.isfinite(_numbers(end_uses, "intensity_kwh"))]
-    if not len(years):
-        raise InputError("`end_uses` has no `intensity_kwh`. Give each end use's kWh per household in the base year.")
-    return int(years.min())
+def _default_base_year(scope: Scope, end_uses: pd.DataFrame) -> int:
+    """The first whole year of history that has intensities, or else the first whole year."""
+    years, counts = np.unique(scope.months[np.isfinite(scope.history)] // 12 + 1970, return_counts=True)
+    whole = years[counts == 12]
+    if not len(whole):
+        raise InputError("An SAE model needs a whole calendar year of sales as its base year. Use another equation.")
+    has_intensities = np.isin(whole, _numbers(end_uses, "year")[np.isfinite(_numbers(end_uses, "intensity_kwh"))])
+    return int(whole[has_intensities.argmax()])
 
 
 def _end_use_indices(scope: Scope, end_uses: pd.DataFrame, base_year: int) -> dict[Name, np.ndarray]:
     """Heating and cooling in kWh a year; other uses in kWh in the month."""
     years = scope.months // 12 + 1970
-    structure = _structural_index(scope, years, base_year)
-    multipliers = _monthly_multipliers(scope, end_uses)
+    dwellings, multipliers = _dwellings(scope, years[-1]), _monthly_multipliers(scope, end_uses)
     indices: dict[Name, np.ndarray] = {}
-    held: list[str] = []
-    for (end_use, group), rows in end_uses.groupby(["end_use", "group"], sort=False):
-        given = _numbers(rows, "year")
-        intensity = _numbers(rows, "intensity_kwh")[given == base_year]
-        if not np.isfinite(intensity).any():
-            raise InputError(f"`end_uses` has no `intensity_kwh` for `{end_use}` in the base year {base_year}. Add it.")
+    held, carried = [], []
+    for _, rows in end_uses.groupby(["end_use", "group"], sort=False):
+        end_use, group = rows[["end_use", "group"]].iloc[0]
+        given, intensities = _numbers(rows, "year"), _numbers(rows, "intensity_kwh")
+        if np.isnan(intensities).all():
+            raise InputError(f"`end_uses` has no `intensity_kwh` for `{end_use}`. Give it for {base_year}.")
+        nearest = np.where(np.isnan(intensities), np.inf, np.abs(given - base_year)).argmin()
+        year = int(given[nearest])
         columns = (_numbers(rows, column) for column in ("saturation", "efficiency", "uec_kwh"))
-        index = intensity[0] * sae.equipment_index(*(sae.annual_index(years, given, c, base_year) for c in columns))
+        index = sae.equipment_index(*(sae.annual_index(years, given, values, year) for values in columns))
         if not np.isfinite(index).all():
             raise InputError(
-                f"`{end_use}` in `end_uses` has an efficiency of zero, or no saturation or consumption in {base_year}, "
+                f"`{end_use}` in `end_uses` has an efficiency of zero, or no saturation or consumption in {year}, "
                 "so it has no index. Correct it, or model a new end use as a modifier."
             )
-        monthly = multipliers.get(fold(end_use), np.full(12, 1 / 12))[scope.months % 12]
-        indices["sae", group, end_use] = index * (monthly if group == "other" else structure)
+        if group == "other":
+            index *= multipliers.get(fold(end_use), np.full(12, 1 / 12))[scope.months % 12]
+        else:
+            index *= sae.structural_index(years, *dwellings, year)
+        indices["sae", group, end_use] = intensities[nearest] * index
+        if year != base_year:
+            carried.append(f"{end_use} ({year})")
         if given.max() < years[-1] or given.min() > scope.variables.trend_origin // 12 + 1970:
             held.append(f"{end_use} ({given.min():.0f}-{given.max():.0f})")
+    if carried:
+        message = f"Intensities of other years were carried to the base year {base_year} by their indices."
+        scope.note("sae_intensities_carried", message, ", ".join(carried))
     if held:
-        message = (
-            "`end_uses` does not cover the history and horizon, so indices are held at their nearest year's value."
-        )
+        message = "`end_uses` does not cover the history and horizon, so indices are held at their nearest year's."
         scope.warn("sae_indices_held", message, ", ".join(held))
     return indices
 
 
-def _structural_index(scope: Scope, years: np.ndarray, base_year: int) -> np.ndarray:
-    dwellings = _rows(scope, "dwellings")
-    if dwellings is None:
+def _dwellings(scope: Scope, last_year: int) -> list[np.ndarray]:
+    """Years, shell indices and floor areas."""
+    frame = _rows(scope, "dwellings")
+    if frame is None:
         scope.note("sae_no_dwellings", "There is no `dwellings` input, so shell and floor area are held constant.")
-        return np.ones(len(years))
-    given = _numbers(dwellings, "year")
-    if given.max() < years[-1]:
-        scope.warn("sae_dwellings_held", f"`dwellings` ends in {given.max():.0f}, and is held at that year's values.")
-    area = sae.surface_area_sqft(_numbers(dwellings, "floor_area_sqft"))
-    shell = _numbers(dwellings, "shell_index")
-    return sae.annual_index(years, given, shell, base_year) * sae.annual_index(years, given, area, base_year)
+        return [np.empty(0)] * 3
+    if (ends := _numbers(frame, "year").max()) < last_year:
+        scope.warn("sae_dwellings_held", f"`dwellings` ends in {ends:.0f}, and is held at that year.")
+    return [_numbers(frame, column) for column in ("year", "shell_index", "floor_area_sqft")]
 
 
 def _monthly_multipliers(scope: Scope, end_uses: pd.DataFrame) -> dict[str, np.ndarray]:
