@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 _EVENNESS_USD_PER_KW = 1e-4
-"""A token cost on each day's highest charge and discharge. Among equally good hours it spreads them, as a fleet is."""
+"""A token cost on changing power. It spreads the work over equally good hours, as a fleet of batteries does."""
 
 
 @dataclass(frozen=True)
@@ -35,22 +35,24 @@ def dispatch(
     every_day = np.stack(np.broadcast_arrays(price_usd, charge_price_usd, *limits), axis=1)
     days, which = np.unique(every_day, axis=0, return_inverse=True)
     price, charge_price, most_in, most_out = days.transpose(1, 0, 2)
-    # While there is solar to store for less than it would sell for, there is no purchase for the battery to displace.
-    most_out = np.where((most_in > 0) & (charge_price < price), 0, most_out)
+    # Solar that can be stored for less than the price would pay for charging and discharging at once. So in such
+    # hours the battery only discharges if they are the dearest of the day, and otherwise only charges.
+    is_cheap = (most_in > 0) & (charge_price < price)
+    is_dearest = (price == price.max(axis=1, keepdims=True)) & (price > price.min(axis=1, keepdims=True))
+    most_in, most_out = np.where(is_cheap & is_dearest, 0, most_in), np.where(is_cheap & ~is_dearest, 0, most_out)
 
-    # A day's variables: 24 of charge, 24 of discharge, 24 of stored energy, then the highest charge and discharge.
-    hour, zero, one = np.eye(24), np.zeros((24, 24)), np.ones((24, 1))
-    balance = np.hstack(
-        [-battery.round_trip_efficiency * hour, hour, hour - np.roll(hour, 1, axis=0), 0 * one, 0 * one]
-    )
-    highest = np.block([[hour, zero, zero, -one, 0 * one], [zero, hour, zero, 0 * one, -one]])
-    count = len(days)
-    cost = np.hstack([charge_price, -price, np.zeros((count, 24)), np.full((count, 2), _EVENNESS_USD_PER_KW)])
-    upper = np.hstack([most_in, most_out, np.full((count, 24), battery.energy_kwh), np.full((count, 2), np.inf)])
+    # A day's variables, 24 of each: charge, discharge, stored energy, and the rise in net charge since the hour before.
+    hour, zero = np.eye(24), np.zeros((24, 24))
+    change = hour - np.roll(hour, 1, axis=0)
+    balance = np.hstack([-battery.round_trip_efficiency * hour, hour, change, zero])
+    rises = np.hstack([change, -change, zero, -hour])
+    count, every_hour = len(days), np.ones_like(price)
+    cost = np.hstack([charge_price, -price, 0 * every_hour, _EVENNESS_USD_PER_KW * every_hour])
+    upper = np.hstack([most_in, most_out, battery.energy_kwh * every_hour, np.inf * every_hour])
     result = linprog(
         cost.ravel(),
-        A_ub=sparse.kron(sparse.eye(count), sparse.csr_array(highest)),
-        b_ub=np.zeros(48 * count),
+        A_ub=sparse.kron(sparse.eye(count), sparse.csr_array(rises)),
+        b_ub=np.zeros(24 * count),
         A_eq=sparse.kron(sparse.eye(count), sparse.csr_array(balance)),
         b_eq=np.zeros(24 * count),
         bounds=np.column_stack([np.zeros(upper.size), upper.ravel()]),

@@ -19,7 +19,7 @@ from .timeline import LAST_MONTH, MONTHS, USUAL_LAST_MONTH
 from .truth import TRUTH
 from .weather import make_weather
 
-__all__ = ["TRUTH", "demo_inputs", "write_demo"]
+__all__ = ["TRUTH", "demo_inputs", "is_demo", "write_demo"]
 
 DEFAULT_SEED = 2
 _EARLIEST_LAST_MONTH = "2022-12"
@@ -38,11 +38,24 @@ def write_demo(directory: Path, seed: int = DEFAULT_SEED, last_month: str = USUA
         (directory / "inputs").mkdir(parents=True)
         for name, table in tables.items():
             table.to_csv(directory / "inputs" / f"{name}.csv", index=False, lineterminator="\n")
-        (directory / "loadbook.yaml").write_bytes(resources.files(__name__).joinpath("loadbook.yaml").read_bytes())
+        (directory / "loadbook.yaml").write_bytes(_settings_file())
     except OSError as error:
         raise InputError(
             f"The demo cannot be written to {directory}: {error.strerror}. Choose another folder."
         ) from None
+
+
+def is_demo(directory: Path) -> bool:
+    """Whether `write_demo` made this project, by the first line of its settings. They may have been edited since."""
+    try:
+        with (directory / "loadbook.yaml").open("rb") as file:
+            return _settings_file().splitlines()[0] in file.readline(1000)
+    except OSError:
+        return False
+
+
+def _settings_file() -> bytes:
+    return resources.files(__name__).joinpath("loadbook.yaml").read_bytes()
 
 
 def demo_inputs(seed: int = DEFAULT_SEED, last_month: str = USUAL_LAST_MONTH) -> dict[str, pd.DataFrame]:
@@ -51,7 +64,7 @@ def demo_inputs(seed: int = DEFAULT_SEED, last_month: str = USUAL_LAST_MONTH) ->
         raise InputError(
             f"The demo's last month is YYYY-MM, from {_EARLIEST_LAST_MONTH} to {LAST_MONTH}: not {last_month}."
         )
-    for_weather, for_adoption, for_sales, for_load = np.random.default_rng(seed).spawn(4)
+    for_weather, for_adoption, for_sales, for_load, for_drivers = np.random.default_rng(seed).spawn(5)
     weather, economy, reads = make_weather(for_weather), monthly_economy(), read_dates()
     customers = sales.customer_counts(economy, for_sales)
     adopted = technology.adopt(economy, customers, for_adoption)
@@ -69,7 +82,7 @@ def demo_inputs(seed: int = DEFAULT_SEED, last_month: str = USUAL_LAST_MONTH) ->
     next_month = str(np.datetime64(last_month) + 1)
     return {name: table.loc[table.iloc[:, 0] < next_month] for name, table in recorded.items()} | {
         "billing_cycles": schedule_table(reads),
-        "drivers": drivers_table(economy),
+        "drivers": drivers_table(economy, weather.monthly_rain_in(), last_month, for_drivers),
         "facilities": technology.facilities_table(),
         "layer_energy": plans.layer_energy_table(),
         "shapes": plans.shapes_table(),

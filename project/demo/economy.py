@@ -10,7 +10,7 @@ from .timeline import LAST_OUTLOOK_YEAR, MONTHS, USUAL_LAST_MONTH
 _MONTHS = np.arange("2005-01", f"{LAST_OUTLOOK_YEAR + 1}-01", dtype="datetime64[M]")
 _YEARS = 1970 + (_MONTHS.astype(int) + 0.5) / 12
 _OUTLOOK_STARTS = int(USUAL_LAST_MONTH[:4]) + 1
-_FLOWS = {"housing_starts"}
+_FLOWS = {"housing_starts", "meter_connections"}
 """Series whose quarter is the sum of its months, not their mean."""
 
 
@@ -46,6 +46,17 @@ _SERIES = {
     "manufacturing_output": Series(108, {2005: 0.9, 2025: 0.7, 2057: 0.4}, 0.14, 0.09, 0.025, 0.8),
     "housing_starts": Series(610, {2005: 0.5, 2025: -0.5, 2057: -1.5}, 0.55, 0.12, 0.11, 1.5),
     "cpi": Series(322, {2005: 2.4, 2015: 1.5, 2020: 2.0, 2022: 6.5, 2024: 3.0, 2027: 2.3}),
+    "gas_price": Series(19.5, {2005: -1, 2015: 2, 2022: 9, 2025: 2.8}, cycle=0.07),
+    "services_employment": Series(430_000, {2005: 1.7, 2025: 1.4, 2057: 0.8}, 0.06, 0.09, 0.01, 0.5),
+    "manufacturing_employment": Series(61_000, {2005: -0.8, 2025: -0.3}, 0.13, 0.06, 0.015, 0.5),
+    "government_employment": Series(118_000, {2005: 0.6, 2057: 0.3}, 0.02, 0.04, 0.012),
+    "commercial_floorspace_ksqft": Series(352_000, {2005: 1.3, 2025: 0.9, 2057: 0.6}, 0.01, 0, 0.002, 0.3),
+    "industrial_floorspace_ksqft": Series(168_000, {2005: 0.7, 2057: 0.3}, 0.01, 0, 0.002, 0.3),
+    "government_floorspace_ksqft": Series(54_000, {2005: 0.6, 2057: 0.3}, cycle=0.002),
+    "multifamily_share": Series(0.34, {2005: 1.5, 2030: 0.3}, cycle=0.06),
+    "home_size_sqft": Series(1_765, {2005: 0.3, 2057: 0.2}),
+    "cooling_efficiency": Series(13.8, {2005: 1.6, 2018: 1.2, 2030: 0.55}),
+    "lighting_efficiency": Series(82, {2005: 1.5, 2018: 7, 2024: 1, 2035: 0.2}),
     "solar_price": Series(2.9, {2005: -4, 2011: -12, 2016: -6, 2022: 0, 2026: -2.5, 2057: -0.5}, cycle=0.04),
     "ev_cost_ratio": Series(1.02, {2005: -3, 2018: -4.5, 2025: -2, 2040: 0}, cycle=0.04),
     "ev_range": Series(290, {2005: 6, 2016: 13, 2022: 5, 2035: 1, 2057: 0}),
@@ -72,17 +83,41 @@ def monthly_economy() -> Economy:
     return Economy({name: series.values(phase=len(name)) for name, series in _SERIES.items()})
 
 
-def drivers_table(economy: Economy) -> pd.DataFrame:
+def drivers_table(economy: Economy, rain_in: np.ndarray, last_month: str, random: np.random.Generator) -> pd.DataFrame:
     """Quarterly. History, and series that have one outlook only, carry no scenario."""
     periods = np.array([f"{int(year)}Q{number % 4 + 1}" for number, year in enumerate(_YEARS[::3])])
     ahead = np.maximum(_YEARS - _OUTLOOK_STARTS, 0)
     pieces = []
-    for name, series in _SERIES.items():
+    nominal = {"personal_income": economy.monthly["real_income"] * economy.monthly["cpi"] / _SERIES["cpi"].level_2025}
+    for name, monthly in (economy.monthly | nominal).items():
+        series = _SERIES.get(name, _SERIES["real_income"])
         differs = (ahead[::3] > 0) & (series.upside_pct != 0)
         for scenario, sign in (("", 0), ("baseline", 0), ("upside", 1), ("downside", -1)):
-            quarters = (economy.monthly[name] * np.exp(sign * series.upside_pct / 100 * ahead)).reshape(-1, 3)
-            values = quarters.sum(axis=1) if name in _FLOWS else quarters.mean(axis=1)
+            values = _quarterly(name, monthly * np.exp(sign * series.upside_pct / 100 * ahead))
             digits = 5 - int(np.log10(series.level_2025))
             rows = {"series": name, "period": periods, "value": values.round(digits), "scenario": scenario}
             pieces.append(pd.DataFrame(rows).loc[differs if scenario else ~differs])
+    quarters = int((np.datetime64(last_month) + 1 - _MONTHS[0]).astype(int)) // 3
+    for name, values in _without_outlook(economy, rain_in, random).items():
+        pieces.append(
+            pd.DataFrame({"series": name, "period": periods[:quarters], "value": values[:quarters], "scenario": ""})
+        )
     return pd.concat(pieces, ignore_index=True)
+
+
+def _without_outlook(economy: Economy, rain_in: np.ndarray, random: np.random.Generator) -> dict[str, np.ndarray]:
+    """Series that are only recorded, by quarter. `rain_in` is by month, and ends with the last month of sales."""
+    months = int((MONTHS[-1] + 1 - _MONTHS[0]).astype(int))
+    wetness = np.convolve(rain_in, np.ones(12), "valid")[-months:] / (12 * rain_in.mean())
+    snowmelt = 1 + 0.8 * np.cos(2 * np.pi * (np.arange(months) % 12 - 4) / 12)
+    starts = np.pad(economy.monthly["housing_starts"], (6, 0), "edge")[:months]
+    monthly = {
+        "drought_index": 6 * (wetness - 1),
+        "runoff": 140 * wetness**1.5 * snowmelt,
+        "meter_connections": 1.15 * starts * random.normal(1, 0.06, months),
+    }
+    return {name: _quarterly(name, values).round(1) for name, values in monthly.items()}
+
+
+def _quarterly(name: str, monthly: np.ndarray) -> np.ndarray:
+    return monthly.reshape(-1, 3).sum(axis=1) / (1 if name in _FLOWS else 3)

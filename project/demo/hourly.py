@@ -13,34 +13,12 @@ from .weather import SYSTEM_WEIGHTS, Weather, weighted
 _TIMEZONE = "America/Los_Angeles"
 _FIRST_DAY = "2020-01-01"
 
-# By clock hour: load apart from heating and cooling, in percent of its mean; and the same for vehicle charging.
+# By clock hour: load apart from heating and cooling, in percent of its mean; and relative vehicle charging.
 _WORKING_DAY = [
-    81,
-    78,
-    76,
-    76,
-    79,
-    86,
-    97,
-    105,
-    109,
-    112,
-    114,
-    115,
-    116,
-    117,
-    117,
-    116,
-    115,
-    115,
-    116,
-    115,
-    112,
-    105,
-    95,
-    86,
+    *(79, 76, 74, 74, 77, 84, 95, 104, 110, 114, 117, 119),
+    *(120, 121, 121, 120, 117, 113, 111, 111, 110, 103, 93, 84),
 ]
-_DAY_OFF = [81, 77, 75, 74, 75, 77, 81, 86, 92, 96, 99, 101, 101, 101, 101, 101, 102, 105, 108, 108, 106, 100, 92, 85]
+_DAY_OFF = [79, 75, 73, 72, 73, 75, 79, 85, 92, 97, 101, 103, 104, 104, 104, 104, 103, 103, 103, 104, 103, 98, 90, 83]
 _CHARGING = [16, 19, 19, 15, 9, 4, 3, 3, 5, 7, 8, 8, 7, 6, 6, 6, 8, 11, 14, 16, 16, 14, 13, 13]
 # How far the temperature is from the day's low to its high, by clock hour.
 _WARMTH = [22, 17, 12, 8, 4, 1, 0, 8, 24, 42, 59, 74, 86, 94, 99, 100, 96, 87, 74, 60, 49, 40, 33, 27]
@@ -88,12 +66,12 @@ def _temperature_f(weather: Weather, random: np.random.Generator) -> np.ndarray:
 
 def _relative_use(weather: Weather, temperature_f: np.ndarray) -> np.ndarray:
     """Buildings feel the last few hours, and evening lighting follows the season."""
-    felt_f = np.convolve(temperature_f.ravel(), [0.5, 0.25, 0.15, 0.1])[: temperature_f.size].reshape(-1, 24)
+    felt_f = np.convolve(temperature_f.ravel(), [0.55, 0.27, 0.12, 0.06])[: temperature_f.size].reshape(-1, 24)
     hdd, cdd = (daily[:, None] for daily in weather.degree_days(SYSTEM_WEIGHTS))
-    cooling = 0.011 * cdd + 0.0135 * 3 * np.logaddexp(0, (felt_f - 70) / 3)
-    heating = 0.004 * hdd + 0.004 * (55 - felt_f).clip(0)
+    cooling = 0.006 * cdd + 0.019 * 3 * np.logaddexp(0, (felt_f - 70) / 3)
+    heating = 0.006 * hdd + 0.005 * (55 - felt_f).clip(0)
     winter = (1 + np.cos(2 * np.pi * (DAY_OF_YEAR + 10) / 365.25))[:, None] / 2
-    lighting = 0.1 * winter * np.exp(-0.5 * ((np.arange(24) - 18.5) / 1.6) ** 2)
+    lighting = 0.14 * winter * np.exp(-0.5 * ((np.arange(24) - 18.5) / 1.6) ** 2)
     return np.where(IS_WORKING_DAY[:, None], _WORKING_DAY, _DAY_OFF) / 100 + cooling + heating + lighting
 
 

@@ -24,7 +24,7 @@ weather:
     Dry Lake: 0.05
     Mesa: 0.03
 
-# inputs/drivers.csv is quarterly, with baseline, upside and downside outlooks.
+# inputs/drivers.csv is quarterly, with baseline, upside and downside outlooks. It has more series than are used here.
 drivers:
   outlook: baseline
   series:
@@ -61,9 +61,7 @@ classes:
       formula: 0 + diff(residential.customers)
     sales:
       target: log(sales_mwh / customers)
-      formula: >-
-        cdd + log(billing_days) + log(employment / households) + log(ma(real_price, 12))
-        + ramp(2020-04, 2020-12, 2022-06)
+      formula: cdd + log(billing_days) + log(employment) + log(ma(real_price, 12)) + ramp(2020-04, 2020-12, 2022-06)
       ar: [1]
     price: {deflator: cpi, real_growth_rate: 0.005}
 
@@ -123,7 +121,7 @@ modifiers:
     mix:
       battery: {share: 0.75, kwh_per_mile: 0.30}
       plug_in_hybrid: {share: 0.25, kwh_per_mile: 0.34, electric_share: 0.55}
-    charging: {evening: 0.3, overnight: 0.45, daytime: 0.25}
+    charging: {evening: 0.3, overnight: 0.4, daytime: 0.3}
 
   # Any layer can be a table (inputs/layer_energy.csv) and an 8760 shape (inputs/shapes.csv).
   trucks_and_buses: {kind: table, shape: depot_charging}
@@ -134,12 +132,13 @@ modifiers:
     customer_class: residential
     paired_with: rooftop_solar
     cost_usd: {2025: 7000, 2035: 4800, 2045: 4000}
-    customer_load_kw: 2.5
+    eligible_share: 0.5
+    customer_load_kw: 2
     tariff:
       usd_per_kwh: 0.22
       export_usd_per_kwh: 0.05
       periods:
-        evening: {usd_per_kwh: 0.40, start_hour: 16, end_hour: 22}
+        evening: {usd_per_kwh: 0.40, start_hour: 17, end_hour: 22}
   business_batteries:
     kind: storage
     customer_class: commercial
@@ -182,7 +181,7 @@ modifiers:
 
 # Load that others supply is in the `service` column of inputs/sales.csv, and grows with its class. These add to it.
 departing:
-  direct_access_cap_mwh: {2021: 1400000, 2029: 1650000}
+  direct_access_cap_mwh: {2021: 1500000, 2029: 1700000}
   opt_out: {residential: 0.08, commercial: 0.12}
   method: monte_carlo
   departures:

@@ -11,7 +11,7 @@ from .meter_reads import billed
 from .technology import Adopted
 from .timeline import DAY_OF_YEAR, DAYS, MONTH_OF_YEAR, MONTHS, YEARS, persistent
 from .truth import TRUTH
-from .weather import SYSTEM_WEIGHTS, Weather, weighted
+from .weather import SYSTEM_WEIGHTS, Weather
 
 BySeries = dict[tuple[str, str], np.ndarray]
 """Monthly values by class and region. Only residential has regions."""
@@ -100,13 +100,13 @@ def make_bills(
         "cdd": cdd,
         "billing_days": days,
         "log(billing_days)": np.log(days / 30.44),
-        "log(employment / households)": np.log(economy("employment") / economy("households")),
+        "log(employment)": np.log(economy("employment") / 790_000),
         "log(ma(real_price, 12))": np.log(_last_12(np.concatenate([np.full(11, real_price[0]), real_price]))),
         "ramp(2020-04, 2020-12, 2022-06)": (YEARS > 2020.25)
         * np.interp(YEARS, [2020 + 23 / 24, 2022 + 11 / 24], [1, 0]),
         "manufacturing_output": economy("manufacturing_output"),
         "self_generation_mwh": adopted.generator_mwh,
-        "ma(precip_in, 12)": _last_12(_monthly_rain_in(weather)),
+        "ma(precip_in, 12)": _last_12(weather.monthly_rain_in()),
     }
 
     def explained(equation: str) -> np.ndarray:
@@ -115,7 +115,7 @@ def make_bills(
 
     sales_mwh = _residential(weather, reads, economy, customers, adopted, random)
     errors = persistent(random, months, TRUTH.coefficients["commercial.sales"]["AR(1)"], 0.008)
-    per_business_mwh = 5.0 * np.exp(explained("commercial.sales") + errors)
+    per_business_mwh = 5.45 * np.exp(explained("commercial.sales") + errors)
     sales_mwh["commercial", ""] = customers["commercial", ""] * per_business_mwh - adopted.solar_mwh["commercial"]
     sales_mwh["industrial", ""] = explained("industrial.sales") - 60_000 + random.normal(0, 3_200, months)
     drift = persistent(random, months, 0.97, 0.004) + random.normal(0, 0.012, months)
@@ -156,10 +156,6 @@ def _residential(
 def _last_12(monthly: np.ndarray) -> np.ndarray:
     """For each month of sales, the mean of it and the eleven before."""
     return np.convolve(monthly, np.full(12, 1 / 12), "valid")[-len(MONTHS) :]
-
-
-def _monthly_rain_in(weather: Weather) -> np.ndarray:
-    return np.bincount(DAYS.astype("datetime64[M]").astype(int), weighted(weather.precip_in, SYSTEM_WEIGHTS))
 
 
 def sales_table(bills: Bills) -> pd.DataFrame:

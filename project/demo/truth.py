@@ -51,7 +51,7 @@ TRUTH = Truth(
         "commercial.sales": {
             "cdd": 0.00046,
             "log(billing_days)": 0.9,
-            "log(employment / households)": 0.5,
+            "log(employment)": 0.25,
             "log(ma(real_price, 12))": -0.2,
             "ramp(2020-04, 2020-12, 2022-06)": -0.05,
             "AR(1)": 0.55,
@@ -68,7 +68,7 @@ TRUTH = Truth(
         "rooftop_solar": Diffusion(0.003, 0.15, {"solar_price": -2.5}, 0.33, 2_500),
         "business_solar": Diffusion(0.002, 0.16, {"solar_price": -2.0}, 0.07, 60),
         "electric_vehicles": Diffusion(0.0005, 0.21, {"ev_cost_ratio": -2.0, "ev_range": 0.8}, 0.95, 50),
-        "home_batteries": Diffusion(0.0004, 0.42, {}, 0.05, 0),
+        "home_batteries": Diffusion(0.0004, 0.3, {}, 0.1, 0),
     },
     loss_ratio=0.065,
 )

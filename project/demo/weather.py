@@ -45,6 +45,10 @@ class Weather:
         heating, cooling = (HEATING_BASE_F - mean_f).clip(0), (mean_f - COOLING_BASE_F).clip(0)
         return weighted(heating, weights), weighted(cooling, weights)
 
+    def monthly_rain_in(self) -> np.ndarray:
+        month = (DAYS.astype("datetime64[M]") - DAYS[0].astype("datetime64[M]")).astype(int)
+        return np.bincount(month, weighted(self.precip_in, SYSTEM_WEIGHTS))
+
     def table(self) -> pd.DataFrame:
         table = pd.DataFrame(
             {

@@ -1,0 +1,147 @@
+"""The demo's files go through the readers and steps, and what was planted in them comes out."""
+
+from types import SimpleNamespace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from loadbook.common.errors import InputError
+from loadbook.common.horizon import Horizon
+from loadbook.project.demo import TRUTH, demo_inputs, is_demo, write_demo
+from loadbook.project.load import load_settings
+from loadbook.readers.catalog import find_inputs, unused_files
+from loadbook.readers.options import InputOptions
+from loadbook.readers.read import read_input
+from loadbook.steps.load_model import fit_load_model
+from loadbook.steps.prepare import prepare
+from loadbook.steps.retail_to_load import retail_to_load
+from loadbook.steps.sales import SalesCase, class_groups, forecast_group
+from loadbook.steps.territories import split
+
+HORIZON = Horizon(pd.Timestamp("2025-12-01"), 240)
+
+
+@pytest.fixture(scope="module")
+def demo(tmp_path_factory):
+    root = tmp_path_factory.mktemp("demo")
+    write_demo(root)
+    settings = load_settings(root)
+    found = find_inputs(root, {})
+    read = {name: read_input(name, root, paths, InputOptions(), settings.timezone) for name, paths in found.items()}
+    inputs = {name: split(name, output.tables[name])[""] for name, output in read.items()}
+    inputs["sales"]["in_fit"] = True
+    prepared = prepare(settings, HORIZON, inputs)
+    variables = prepared.tables["variables"]
+    series = sorted(set(zip(variables["customer_class"], variables["region"], strict=True)))
+    groups = {}
+    for group in class_groups({"base": settings}, series):
+        case = SalesCase(
+            settings,
+            variables[variables["customer_class"].isin(group.classes)],
+            prepared.tables["drivers"],
+            inputs=inputs,
+            upstream=[groups[name].tables["series_values"] for name in group.needs],
+        )
+        groups[group.name] = forecast_group(group, HORIZON, {"base": case})["base"]
+    load_model = fit_load_model(settings, HORIZON, inputs, prepared.tables["daily_weather"])
+    fitted = [output.tables for output in groups.values()]
+
+    def system(settings):
+        return retail_to_load(settings, HORIZON, inputs, prepared.tables, [prepared.tables], fitted, load_model.tables)
+
+    base = system(settings)
+    return SimpleNamespace(
+        root=root,
+        found=found,
+        settings=settings,
+        system=system,
+        tables=base.tables,
+        class_forecast=pd.concat(tables["class_forecast"] for tables in fitted),
+        coefficients=pd.concat(tables["coefficients"] for tables in fitted if "coefficients" in tables),
+        findings=[
+            f for output in (*read.values(), prepared, *groups.values(), load_model, base) for f in output.findings
+        ],
+    )
+
+
+def test_the_equations_recover_the_true_coefficients(demo):
+    truth = dict(TRUTH.coefficients)
+    for name, region in TRUTH.regions.items():
+        truth[f"residential.{name}.sales"] = {"xheat": region.xheat, "xcool": region.xcool, "xother": region.xother}
+        truth[f"residential.{name}.customers"] = {"lag(housing_starts, 6)": region.share_of_starts}
+    found = demo.coefficients.set_index(["equation", "term"])
+    for equation, terms in truth.items():
+        for term, value in terms.items():
+            estimate, error = found.loc[(equation, term), ["coefficient", "standard_error"]]
+            assert abs(estimate - value) < 3 * error < 0.5 * abs(value), (equation, term)
+
+
+@pytest.mark.parametrize(
+    ("layer", "effect", "driver"),
+    [
+        ("rooftop_solar", "price_effect", "solar_price"),
+        ("business_solar", "price_effect", "solar_price"),
+        ("electric_vehicles", "ownership_cost_effect", "ev_cost_ratio"),
+    ],
+)
+def test_bass_recovers_the_true_diffusion(demo, layer, effect, driver):
+    found = demo.tables["adoption_parameters"].set_index(["layer", "parameter"])["value"][layer]
+    truth = TRUTH.diffusion[layer]
+    expected = [truth.innovation, truth.imitation, truth.effects[driver]]
+    assert found[["innovation", "imitation", effect]].tolist() == pytest.approx(expected, rel=0.15)
+
+
+def test_losses_come_out_as_planted(demo):
+    recorded = demo.tables["system_energy"].query("not is_forecast").tail(72)
+    sales = demo.tables["calendar_sales"].query("not is_forecast and month >= '2020-01-01'")
+    ratio = 1 - sales["calendar_mwh"].sum() / recorded["net_energy_for_load_mwh"].sum()
+    assert ratio == pytest.approx(TRUTH.loss_ratio, abs=0.003)
+
+
+def test_the_forecast_is_close_to_the_months_that_follow(demo):
+    later = demo_inputs(last_month="2026-12")["sales"].query("month >= '2026'")
+    layers = demo.tables["load_modifiers"].query("month < '2027-01-01'")["energy_mwh"].sum()
+    regression = demo.class_forecast.query("month < '2027-01-01'")["sales_mwh"].sum()
+    assert regression + layers == pytest.approx(later["sales_mwh"].sum(), rel=0.025)
+
+
+def test_it_has_every_kind_of_layer_three_scenarios_and_one_warning(demo):
+    kinds = {"solar", "vehicles", "storage", "self_generation", "electrification", "efficiency", "table"}
+    assert set(demo.tables["load_modifiers"]["kind"]) == kinds | {"demand_response", "climate", "project", "adjustment"}
+    assert len(demo.settings.scenarios) >= 3
+    assert unused_files(demo.root, demo.found) == []
+    assert {finding.code for finding in demo.findings if finding.severity == "warning"} == {"weather_gap_filled"}
+
+
+def test_growing_solar_moves_the_summer_peak_into_the_evening(demo):
+    def first_and_last(tables):
+        return tables["annual_peak"].query("weather_case == '1-in-2' and is_forecast")["peak_hour"].iloc[[0, -1]]
+
+    no_more = {"policy": {2026: -1}, "new_home_share": {}}
+    frozen = demo.settings.overlaid({"modifiers": {"rooftop_solar": no_more, "business_solar": no_more}})
+    first, last = first_and_last(demo.tables)
+    assert first <= 16 and last >= 19
+    assert first_and_last(demo.system(frozen).tables).max() <= 17
+
+
+def test_a_later_last_month_only_adds_rows():
+    usual, later = demo_inputs(), demo_inputs(last_month="2026-04")
+    for name, table in usual.items():
+        assert later[name].merge(table).shape == table.shape, name
+    assert later["sales"]["month"].max() == "2026-04" and later["hourly_load"]["hour_start"].max() > "2026-04-30T23"
+    assert not np.array_equal(demo_inputs(seed=9)["sales"]["sales_mwh"], usual["sales"]["sales_mwh"])
+
+
+def test_it_never_overwrites_a_project_or_invents_a_month(demo, tmp_path):
+    with pytest.raises(InputError, match="never overwrites"):
+        write_demo(demo.root)
+    with pytest.raises(InputError, match="last month"):
+        write_demo(tmp_path, last_month="2040-01")
+    assert not list(tmp_path.iterdir())
+
+
+def test_only_the_demo_is_known_as_the_demo(demo, tmp_path):
+    assert is_demo(demo.root) and not is_demo(tmp_path)
+    (tmp_path / "loadbook.yaml").write_text("name: Mine\n")
+    assert not is_demo(tmp_path)
