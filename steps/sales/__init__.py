@@ -1,8 +1,21 @@
 """Each class's equations for customers and sales, fitted and forecast."""
 
+from collections.abc import Mapping
+
+from ...common.findings import Output
+from ...common.horizon import Horizon
 from .case import SalesCase
-from .forecast import forecast_group
-from .plan import ClassGroup, Model, class_groups, find_model
+from .model import Model
+from .plan import ClassGroup, class_groups, find_model
 from .total import total_band
 
 __all__ = ["ClassGroup", "Model", "SalesCase", "class_groups", "find_model", "forecast_group", "total_band"]
+
+
+def forecast_group(group: ClassGroup, horizon: Horizon, cases: Mapping[str, SalesCase]) -> dict[str, Output]:
+    """The tables of each scenario. Scenarios with the same equation and history share its fit."""
+    # Imported here, so that a run that reuses every fit does not pay for the estimators.
+    from .forecast import forecast_case
+
+    memo = {}
+    return {scenario: forecast_case(group, horizon, case, memo) for scenario, case in cases.items()}

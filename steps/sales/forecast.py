@@ -1,6 +1,6 @@
-"""A group's equations, solved in order for each scenario."""
+"""A group's equations, solved in order for one scenario."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
@@ -25,13 +25,8 @@ from .solve import Solved, solve
 from .tables import add_equation
 
 
-def forecast_group(group: ClassGroup, horizon: Horizon, cases: Mapping[str, SalesCase]) -> dict[str, Output]:
-    """The tables of each scenario. Scenarios with the same equation and history share its fit."""
-    memo: dict[Hashable, Any] = {}
-    return {scenario: _forecast_case(CaseData(case, group, horizon), memo) for scenario, case in cases.items()}
-
-
-def _forecast_case(data: CaseData, memo: dict[Hashable, Any]) -> Output:
+def forecast_case(group: ClassGroup, horizon: Horizon, case: SalesCase, memo: dict[Hashable, Any]) -> Output:
+    data = CaseData(case, group, horizon)
     drivers = list(data.driver_names.values())
     equations = {m: equation_for(data.settings, m, drivers) for m in models_in_order(data.settings, data.group)}
     shares, findings = settled_shares(data, equations)

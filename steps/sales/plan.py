@@ -111,6 +111,8 @@ def _names_read(settings: Settings, model: Model) -> set[Name]:
         nodes = [term.node for term in parse_formula(equation.formula)]
         nodes.append(parse_target(equation.target, model.explained).unit)
         names = {name for node in nodes for name in node.lags}
+        if equation.adaptive:
+            names |= {(fold(name),) for name in equation.adaptive.elasticities or ()} - {model.explained}
         if model.role != "series" and not names.isdisjoint([REAL_PRICE, *SAE_VARIABLES]):
             own = settings.for_series(model.owner, model.region)
             texts = [own.price.tax_rate, own.price.deflator, own.price.outlook]

@@ -59,6 +59,12 @@ def test_groups_follow_what_they_read():
     ]
 
 
+def test_an_adaptive_equations_driver_may_be_a_named_equation():
+    customers = {"adaptive": {"elasticities": {"Meters": 0.5}}}
+    found = groups(classes={"shops": {"customers": customers}}, equations={"meters": {"formula": "trend"}})
+    assert {group.name: group.needs for group in found}["shops"] == ("equations.meters",)
+
+
 def test_classes_that_read_each_other_without_a_cycle_share_a_group():
     classes = {"home": {"sales": {"formula": "shops.customers"}}, "shops": {"customers": {"formula": "home.customers"}}}
     assert [group.classes for group in groups(classes=classes)] == [("lights",), ("home", "shops")]
