@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ..common.errors import InputError
 from ..common.names import suggest
-from .limits import MAX_FILES
+from .limits import MAX_FILES, check_workbook
 from .options import InputOptions
 from .specs import SAE_INPUTS, SPECS
 
@@ -60,7 +60,7 @@ def selectable(root: Path, paths: list[Path]) -> set[str]:
     """The keys of `select` that these files understand."""
     from .published import select_keys
 
-    return {key for path in paths for key in select_keys(root, root / path if (root / path).exists() else path)}
+    return {key for path in paths for key in select_keys(root, path)}
 
 
 def is_sae(path: Path) -> bool:
@@ -111,7 +111,8 @@ def _configured(root: Path, name: str, patterns: list[str]) -> list[Path]:
         if not files:
             present = (path.relative_to(root).as_posix() for path in _files(root / "inputs"))
             raise InputError(
-                f"loadbook.yaml: `inputs.{name}.path` is `{written}`, and there is no such file. {suggest(pattern, present)}"
+                f"loadbook.yaml: `inputs.{name}.path` is `{written}`, and there is no such file. "
+                + suggest(pattern, present)
             )
         paths += files
     return list(dict.fromkeys(paths))
@@ -120,8 +121,6 @@ def _configured(root: Path, name: str, patterns: list[str]) -> list[Path]:
 def _sae_inputs(path: Path) -> list[str]:
     """End uses always, so that a workbook without their tabs is refused; the others if their tabs are there."""
     from python_calamine import CalamineError, CalamineWorkbook
-
-    from .limits import check_workbook
 
     try:
         if zipfile.is_zipfile(path):

@@ -21,7 +21,8 @@ def to_utc(hours: pd.DataFrame, zone: str, ending: bool, table: Table, column: s
     changing = (length != 24) | hours["utc"].isna().to_numpy()
     parts = [hours[~changing & ~extra]]
     backwards = (np.diff(hours["local"].to_numpy()) < np.timedelta64(0, "s")).sum() > 0.9 * len(hours)
-    for (_, day), rows in hours[changing & ~extra].groupby(["series", "day"]):
+    for _, rows in hours[changing & ~extra].groupby(["series", "day"]):
+        day = rows["day"].iloc[0]
         rows = (rows[::-1] if backwards else rows).sort_values(["local", "repeat"], kind="stable")
         real = pd.date_range(*_midnights(pd.DatetimeIndex([day, day + pd.Timedelta(days=1)]), zone), freq="h")[:-1]
         if len(real) < 24:
@@ -47,11 +48,11 @@ def _mask(table: Table, positions: pd.Index) -> np.ndarray:
 def _spring(
     rows: pd.DataFrame, real: pd.DatetimeIndex, zone: str, ending: bool, table: Table, column: str, reading: Reading
 ) -> pd.DataFrame:
-    skipped = rows["utc"].isna()
+    skipped = np.isnat(rows["utc"].to_numpy())
     if not skipped.any():
         return rows
-    before = rows["local"] == rows["local"][skipped].iloc[0] - HOUR
-    empty = rows["load"].fillna(0) == 0
+    before = np.asarray(rows["local"] == rows["local"][skipped].iloc[0] - HOUR)
+    empty = np.nan_to_num(rows["load"].to_numpy()) == 0
     if empty[skipped].all() or "load_mw" not in table.columns:
         filler = skipped
     elif ending and (empty[before].all() or table.hints.always_24_rows):
@@ -76,14 +77,14 @@ def _spring(
 def _autumn(
     rows: pd.DataFrame, real: pd.DatetimeIndex, zone: str, ending: bool, table: Table, reading: Reading
 ) -> pd.DataFrame:
-    twice = rows["utc"].isna()
+    twice = np.isnat(rows["utc"].to_numpy())
     if ending and len(rows) == len(real) and rows["local"].is_unique and twice.any():
         return _hour_25(rows, real, int(np.argmax(twice)), table, reading)
     if ending and twice.sum() == 1:
         # Where times are read off the clock, it is hour ending 01:00 that comes twice.
         early = rows["local"].duplicated() & (rows["local"] == rows["local"][twice].iloc[0] - HOUR)
         rows = rows.assign(local=rows["local"].mask(early, rows["local"] + HOUR))
-        twice |= early
+        twice = twice | early.to_numpy()
     if twice.sum() == 1:
         place = table.place(_mask(table, rows.index[twice]))
         if table.hints.always_24_rows:
@@ -92,8 +93,8 @@ def _autumn(
             "The hour that comes twice in autumn is given once. It was read as the first, and the second is missing."
         )
         reading.note("clock_change", message, place)
-    second = twice & (rows["local"].duplicated() | rows["repeat"])
-    return rows.assign(utc=_localized(rows["local"], zone, ~second.to_numpy()))
+    second = twice & np.asarray(rows["local"].duplicated() | rows["repeat"])
+    return rows.assign(utc=_localized(rows["local"], zone, ~second))
 
 
 def _hour_25(rows: pd.DataFrame, real: pd.DatetimeIndex, repeated: int, table: Table, reading: Reading) -> pd.DataFrame:
@@ -106,7 +107,7 @@ def _hour_25(rows: pd.DataFrame, real: pd.DatetimeIndex, repeated: int, table: T
     return (moved if is_repeat else rows).assign(utc=real)
 
 
-def _shared_row(rows: pd.DataFrame, twice: pd.Series, zone: str, place: str, reading: Reading) -> pd.DataFrame:
+def _shared_row(rows: pd.DataFrame, twice: np.ndarray, zone: str, place: str, reading: Reading) -> pd.DataFrame:
     """ISO New England gives both hours in one row: their sum in older files, their mean in newer ones."""
     summed = rows["load"][twice].iloc[0] > 1.5 * rows["load"].shift()[twice].iloc[0]
     rows = rows.assign(load=rows["load"].mask(twice & summed, rows["load"] / 2))

@@ -17,9 +17,9 @@ EXCEL_EPOCH = datetime.datetime(1899, 12, 30)
 _NAMES = "january february march april may june july august september october november december"
 MONTHS = {form: number for number, name in enumerate(_NAMES.split(), 1) for form in (name, name[:3])} | {"sept": 9}
 CLOCK = r"(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)?\s*(?:([ap])\.?m\.?)?"
-_TIME_OF_DAY = re.compile(
-    rf"(?<=\d)(?:t|,?\s+|(?<=[a-z]{{3}}\d{{4}}):|(?<=[a-z]{{3}}\d\d):){CLOCK}\s*(?:[a-z]{{1,4}}|[-+][\d:]+)?$"
-)
+BEFORE_CLOCK = r"(?:t|,?\s+|(?<=[a-z]{3}\d{4}):|(?<=[a-z]{3}\d\d):)"
+"""What parts a date from its time: a T, a space, or the colon of SAS's 01JAN2020:13:00."""
+_TIME_OF_DAY = re.compile(rf"(?<=\d){BEFORE_CLOCK}{CLOCK}\s*(?:[a-z]{{1,4}}|[-+][\d:]+)?$")
 _NOISE = re.compile(r"\b(?:mon|tues?|wed(?:nes)?|thu(?:rs)?|fri|sat(?:ur)?|sun)(?:day)?\b|(?<=\d)(?:st|nd|rd|th)\b")
 _EXAMPLES = {"month": "2024-07 or Jul 2024", "date": "2024-07-31 or 7/31/2024", "period": "2024, 2024Q3 or 2024-07"}
 
@@ -52,15 +52,15 @@ def readings(cell: Cell) -> dict[str, Stamp]:
     return {order: stamp for order, stamp in found.items() if _exists(stamp)}
 
 
+def _kind_of(token: str) -> str:
+    """Y for four digits, n for one or two, B for a month's name, and Q or M for those letters."""
+    if token.isdecimal():
+        return {1: "n", 2: "n", 4: "Y"}.get(len(token), "?")
+    return "B" if token in MONTHS else {"q": "Q", "qtr": "Q", "m": "M"}.get(token, "?")
+
+
 def _from_tokens(tokens: list[str]) -> dict[str, Stamp]:
-    shape = "".join(
-        {1: "n", 2: "n", 4: "Y"}.get(len(token), "?")
-        if token.isdecimal()
-        else "B"
-        if token in MONTHS
-        else {"q": "Q", "qtr": "Q", "m": "M"}.get(token, "?")
-        for token in tokens
-    )
+    shape = "".join(map(_kind_of, tokens))
     if "?" in shape:
         return {}
     numbers = [MONTHS.get(token) or int(token) for token in tokens if token in MONTHS or token.isdecimal()]
@@ -130,13 +130,14 @@ def _order(table: Table, column: str, kind: str, found: dict[Cell, dict[str, Sta
     if not open_cells:
         return ""
     cells = table.columns[column]
+    _check_not_half_converted(table, column, found, open_cells)
     misfit = {
         order: next((cell for cell, options in open_cells.items() if order not in options), None)
         for order in ("mdy", "dmy", "ymd")
     }
     if given := reading.options.date_order or _order_in_header(table.header(column)):
         if misfit[given] is not None:
-            problem = f"is not in the order {given}, which the header or {reading.setting('date_order')} gives. Correct one of them."
+            problem = f"is not in the order {given}, as the header or {reading.setting('date_order')} has it."
             raise table.error(column, cells == misfit[given], problem)
         return given
     stamps = {order: [options[order] for options in open_cells.values()] for order in misfit if misfit[order] is None}
@@ -157,6 +158,21 @@ def _order(table: Table, column: str, kind: str, found: dict[Cell, dict[str, Sta
             )
             raise table.error(column, np.arange(len(cells)) == np.argmax(cells == cell), problem)
     return orders[0]
+
+
+def _check_not_half_converted(
+    table: Table, column: str, found: dict[Cell, dict[str, Stamp]], text: dict[Cell, dict[str, Stamp]]
+) -> None:
+    """A spreadsheet that expects the other order swaps day and month where it can, and leaves the rest as text."""
+    typed = [cell for cell in found if isinstance(cell, datetime.datetime)]
+    swappable = all(day.day <= 12 for day in typed) and any(day.day not in (1, day.month) for day in typed)
+    if swappable and not any({"mdy", "dmy"} <= options.keys() for options in text.values()):
+        raise table.error(
+            column,
+            each(table.columns[column], text.__contains__, bool),
+            "is text among real dates, none of them past the 12th. The spreadsheet has probably swapped their days "
+            "and months. Use the original file.",
+        )
 
 
 def _order_in_header(header: str) -> str:
@@ -227,6 +243,9 @@ def read_periods(table: Table, series: np.ndarray, reading: Reading) -> tuple[np
         table = _with_parts(table, "period", [cells["year"], cells["period"]])
     days, spans = read_stamps(table, "period", "period", reading)
     months = days.astype("datetime64[M]").astype(int)
+    if (spans == 1).all() and set(months % 12) == {0, 1, 2, 3} and len(set(months)) > 4:
+        problem = "is in a column that counts only to 4 each year. Write quarters as 2024Q3, or head them `quarter`."
+        raise table.error("period", np.arange(len(days)) == 0, problem)
     dated = np.flatnonzero(spans == 0)
     shared_step = np.gcd.reduce(np.diff(months[dated]))
     for members in pd.Series(dated).groupby(series[dated]).indices.values():

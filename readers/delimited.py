@@ -43,13 +43,15 @@ def text_sheet(data: bytes, source: str, label: str, reading: Reading) -> Sheet:
         cells = _split(text, separator, source)
     else:
         cells = objects(line.strip() for line in text.split("\n")).reshape(-1, 1)
-    return Sheet(source, label, cells, np.arange(1, len(cells) + 1), separator)
+    return Sheet(source, label, cells, np.arange(1, len(cells) + 1), separator, whole_lines=not separator)
 
 
 def split_on_spaces(sheet: Sheet) -> Sheet:
     """Lines that turned out not to be of fixed width, as columns lined up with spaces."""
     text = "\n".join(sheet.cells[:, 0])
-    if len(re.findall(r"(?m)^.*\S  +\S", text[:20_000])) > text[:20_000].count("\n") / 2 and re.search(r"\S \S", text):
+    sample = sheet.cells[:_SAMPLE_LINES, 0]
+    # Where columns are two spaces apart, a single space is part of a name.
+    if sum("  " in line for line in sample) > len(sample) / 2 and re.search(r"[^\W\d] \w", text):
         cells = _split(re.sub(r"  +", "\t", text), "\t", sheet.source)
     else:
         cells = _split(text, " ", sheet.source)

@@ -16,6 +16,7 @@ _TOKENS = re.compile(r"[^\W_]+|[$€£%#]")
 _CLOCK_WORDS = {*ZONE_HOURS, "local", "ept", "cpt", "mpt", "ppt", "prevailing"}
 _RATE = re.compile(r"(?:/|\bper\b)(?!\s*(?:y|mo|day|h(?:ouse|h|ome)))", re.IGNORECASE)
 _DERIVED = {"price", "avg", "average", "per", "percent", "change", "growth", "budget", "forecast", "variance"}
+_DERIVED |= {"hdd", "cdd", "days", "temp", "temperature", "losses", "year"}
 MAPPED, EXACT = -1, 0
 
 
@@ -132,59 +133,9 @@ def _number_spellings(header: str, column: Column) -> Collection[str]:
 
 
 def is_derived(header: str) -> bool:
-    """A price, an average or a budget beside the sales is not another class."""
+    """A price, an average or the weather beside the sales is not another class."""
     return bool(_DERIVED & set(words(header)) or re.search(r"/\s*(?:[kmg]wh|cust|day)", header, re.IGNORECASE))
 
 
 def without_brackets(header: str) -> str:
     return _BRACKETS.sub("", header).strip() or header
-
-
-def is_units_row(cells: list[str]) -> bool:
-    filled = [cell for cell in cells if cell]
-    return any(map(_is_unit, filled)) and all(
-        _is_unit(cell) or _BRACKETS.fullmatch(cell) or not re.search(r"\d", cell) and _is_format(cell)
-        for cell in filled
-    )
-
-
-def _is_unit(cell: str) -> bool:
-    return bool(words(cell)) and all(is_unit_word(word) for word in words(cell)) and not cell.isdigit()
-
-
-def _is_format(cell: str) -> bool:
-    return bool(re.fullmatch(r"(?i)[-/ymd]+|units?:?|text|number|no\.?|date|.*/[kmg]wh", cell))
-
-
-def header_at(head: list[list[str]], index: int) -> tuple[list[str], int]:
-    """The headers that row `index` gives, with the tiers above and the units below, and the first row after them."""
-    labels, above = list(head[index]), index - 1
-    below = head[index + 1] if index + 1 < len(head) else []
-    has_units = is_units_row(below)
-    if has_units:
-        labels = [
-            f"{label} ({unit.strip('()[]')})" if label and unit else label
-            for label, unit in zip(labels, below, strict=True)
-        ]
-    while above >= max(index - 2, 0) and (_repeats(labels) or _half_blank(labels, head[above])):
-        group = ""
-        for position, cell in enumerate(head[above]):
-            group = cell or group
-            if not labels[position] or cell == head[index][position]:
-                labels[position], group = labels[position] or cell, ""
-            elif group and (position or cell and head[index].count(head[index][0]) > 1):
-                labels[position] = f"{group} {labels[position]}"
-            else:
-                group = ""
-        above -= 1
-    return labels, index + 1 + has_units
-
-
-def _repeats(labels: list[str]) -> bool:
-    filled = [fold(label) for label in labels if label]
-    return len(set(filled)) < len(filled)
-
-
-def _half_blank(labels: list[str], above: list[str]) -> bool:
-    """`Month` is often written in the upper of two header rows only."""
-    return not labels[0] and bool(above[0]) and sum(map(bool, above)) > 1

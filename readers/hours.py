@@ -9,14 +9,14 @@ import pandas as pd
 import pyarrow as pa
 
 from .clock_changes import HOUR, to_utc
-from .dates import CLOCK, EXCEL_EPOCH, read_days
+from .dates import BEFORE_CLOCK, CLOCK, EXCEL_EPOCH, read_days
 from .table import Cell, Reading, Table, objects, text_of
 from .units import words
 
 ZONE_HOURS = {"z": 0, "utc": 0, "gmt": 0, "est": -5, "edt": -4, "cst": -6, "cdt": -5, "mst": -7, "mdt": -6}
 ZONE_HOURS |= {"pst": -8, "pdt": -7, "akst": -9, "akdt": -8, "hst": -10}
 _SUFFIX = r"\s*(?:(?:utc|gmt)?([-+])(\d\d?):?(\d\d)?|([a-z]{1,4}|\*))?"
-_STAMP = re.compile(rf"(?:(.*?\d)(?:t|,?\s+|(?<=[a-z]{{3}}\d{{4}}):|(?<=[a-z]{{3}}\d\d):))??{CLOCK}{_SUFFIX}")
+_STAMP = re.compile(rf"(?:(.*?\d){BEFORE_CLOCK})??{CLOCK}{_SUFFIX}")
 _BARE_HOUR = re.compile(
     r"(?:(.*\d)(?:t|\s+))?(?:(?:hour ?ending|hour|he|hb|hr|h)[ _]?)?(\d\d?)(?:00|\.0)?\s*(?:([ap])m|(x|\*|dst))?"
 )
@@ -127,8 +127,6 @@ def _days(table: Table, column: str, own: np.ndarray, reading: Reading) -> np.nd
         return read_days(Table(table.source, table.rows, {column: own}, headers=table.headers), column, reading)
     if "date" in table.columns or {"year", "month", "day"} <= table.columns.keys():
         return read_days(table, "date", reading)
-    if "day" in table.columns:
-        return read_days(table, "day", reading)
     raise table.error(column, np.arange(len(own)) == 0, "has no date. Add a `date` column.")
 
 

@@ -23,12 +23,13 @@ from .table import Reading, Table, listed
 from .tidy import tidy_frame
 from .units import choices, parse_unit
 
+_TIDY_NAMES = {"period": ["period_start", "period_months"]}
+
 
 def read_input(name: str, root: Path, paths: list[Path], options: InputOptions, timezone: str) -> Output:
     """The tidy frame, with `territory`, `source` and `row`. Values are not judged here: duplicates pass through."""
     reading = Reading(SPECS[name], options, timezone)
     _check_options(reading)
-    paths = [root / path if not path.is_absolute() and (root / path).exists() else path for path in paths]
     frames = [read_sae(root, path, reading) for path in paths if is_sae(path)]
     if tables := [table for path in paths if not is_sae(path) for table in _tables(root, path, reading)]:
         tables = without_named_totals(select(tables, reading), reading)
@@ -40,9 +41,6 @@ def read_input(name: str, root: Path, paths: list[Path], options: InputOptions, 
     frame = _completed(pd.concat(frames, ignore_index=True) if len(frames) > 1 else frames[0], reading)
     order = [n for column in reading.spec.columns for n in _TIDY_NAMES.get(column.name, [column.name]) if n in frame]
     return Output({name: frame[[*order, "source", "row"]].reset_index(drop=True)}, reading.findings())
-
-
-_TIDY_NAMES = {"period": ["period_start", "period_months"]}
 
 
 def _check_options(reading: Reading) -> None:
@@ -114,7 +112,7 @@ def _completed(frame: pd.DataFrame, reading: Reading) -> pd.DataFrame:
             )
     if spec.name == "sales":
         if "customers" not in frame:
-            message = f"There are no customer counts. If the file has them, name their header in {reading.setting('columns.customers')}."
+            message = f"There are no customer counts. If the file has them, see {reading.setting('columns.customers')}."
             reading.note("customers_absent", message, source, "warning")
             frame["customers"] = np.nan
         return without_summed_class(frame, reading)
@@ -127,13 +125,13 @@ def _common_year(shapes: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     from_zero = (hours.transform("min") == 0) & hours.transform("max").isin([8759, 8783])
     hour = shapes["hour_of_year"] + from_zero
     leap = hours.transform("max") + from_zero == 8784
-    if from_zero.any():
+    if np.any(from_zero):
         reading.note(
             "shape_renumbered",
             "Hours numbered from 0 were renumbered from 1.",
             listed(shapes["shape"][from_zero].unique()),
         )
-    if leap.any():
+    if np.any(leap):
         reading.note(
             "shape_renumbered",
             "February 29 was left out of shapes with 8,784 hours.",

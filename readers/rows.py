@@ -16,11 +16,13 @@ _TIME_WORDS = {*MONTHS, *ZONE_HOURS, "q", "qtr", "m", "t", "am", "pm", "a", "p",
 _TIME_WORDS |= {"st", "nd", "rd", "th", "hour", "ending"}
 _WEEKDAY = re.compile(r"(mon|tue|wed|thu|fri|sat|sun)[a-z]*")
 _SUMMARY = re.compile(
-    r"(?i)\b((sub|grand)?-? ?totals?|sum|ytd|annual|average|avg|mean|min(imum)?|max(imum)?|peak|count|all|rows?|records?)\b"
+    r"\b((sub|grand)?totals?|sum|ytd|annual|average|avg|mean|min(imum)?|max(imum)?|peak|count|all|rows?|records?)\b",
+    re.IGNORECASE,
 )
 _REMARK = re.compile(r"(?i)[#*(]|(source|note|generated|printed|exported|created|report|page|end of|run|prepared)")
 _TOTAL = re.compile(
-    r"(grand |sub-? ?)?totals?:?|sum|all (classes|sectors|customers|regions|cycles)|total (all|system|company|retail|sales)( \w+)?|(system|company|retail) total"
+    r"(grand |sub-? ?)?totals?:?|sum|all (classes|sectors|customers|regions|cycles)"
+    r"|total (all|system|company|retail|sales)( \w+)?|(system|company|retail) total"
 )
 _PARTS = (
     "customer_class",
@@ -65,17 +67,19 @@ def data_rows(
     for index in doubtful:
         row = [text_of(cell) for cell in cells[index]]
         amounts = [table.columns[name][index] for name in values]
-        labels = [text_of(column[index]) for name, column in table.columns.items() if name not in values]
-        if not any(is_number(cell) or is_time(cell) for cell in amounts) or list(map(fold, row)) == list(
-            map(fold, header)
-        ):
+        is_header = list(map(fold, row)) == list(map(fold, header))
+        if is_header or not any(is_number(cell) or is_time(cell) for cell in amounts):
             keep[index] = False
         elif anchor:
-            remark = _REMARK.match(next(filter(None, row)))
-            label = text_of(table.columns[anchor][index])
-            summary = timed[index] or _is_summary(label) if label else any("total" in fold(text) for text in labels)
-            unlabelled = index > last_timed and not any(labels) and _sums_column(table, values, index, keep)
-            keep[index] = not (summary or unlabelled or (remark and (index > last_timed or row[0].startswith("#"))))
+            is_footer = index > last_timed
+            is_remark = row[0].startswith("#") or (is_footer and _REMARK.match(next(filter(None, row))))
+            time = table.columns[anchor][index]
+            labels = " ".join(text_of(column[index]) for name, column in table.columns.items() if name not in values)
+            if labels.strip():
+                is_sum = timed[index] or _is_summary(time) or (time == "" and "total" in fold(labels))
+            else:
+                is_sum = is_footer and _sums_column(table, values, index, keep)
+            keep[index] = not (is_sum or is_remark)
     if not keep.all():
         first = " ".join(text_of(cell) for cell in cells[np.argmin(keep)])
         message = "Rows that hold totals, notes or a repeated header were left out."

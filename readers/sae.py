@@ -40,7 +40,8 @@ def read_sae(root: Path, path: Path, reading: Reading) -> pd.DataFrame:
     def tab(name: str, spec: InputSpec) -> pd.DataFrame:
         if name.lower() not in sheets:
             raise InputError(
-                f"{source_name(root, path)}: an SAE workbook needs a tab `{name}`. It has: {listed(s.label for s in sheets.values())}."
+                f"{source_name(root, path)}: an SAE workbook needs a tab `{name}`. "
+                f"It has: {listed(sheet.label for sheet in sheets.values())}."
             )
         return _read_tab(sheets[name.lower()], replace(reading, spec=spec))
 
@@ -54,7 +55,7 @@ def read_sae(root: Path, path: Path, reading: Reading) -> pd.DataFrame:
     groups = calibration.drop_duplicates(keys)[[*keys, "group"]]
     frame = side_by_side(shares, efficiencies, [*keys, "year"])
     frame = side_by_side(frame, calibration.drop(columns="group"), [*keys, "year"]).merge(groups, on=keys, how="left")
-    if (lacking := frame["group"].isna()).any():
+    if np.any(lacking := frame["group"].isna()):
         raise InputError(
             f"{calibration['source'].iloc[0]}: there is no row for {listed(frame['end_use'][lacking].unique())}. "
             "Give every end use in Shares its base year, group and intensity."
@@ -78,7 +79,7 @@ def _split_efficiencies(frame: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     marked = frame["end_use"].map(lambda name: bool({"kwh", "uec"} & set(words(name))))
     unmarked = frame["end_use"] == frame["end_use"].map(without_brackets)
     large = unmarked & (frame.groupby("end_use")["efficiency"].transform("median") > _LARGEST_EFFICIENCY)
-    if large.any():
+    if np.any(large):
         message = (
             "Efficiencies over 100 were read as kWh a year. Put `(kWh)` or a rating such as `(SEER)` in the header."
         )
@@ -95,15 +96,17 @@ def _matched(frame: pd.DataFrame, shares: pd.DataFrame, keys: list[str]) -> pd.D
     """`frame` with its names spelled as in Shares."""
     if ("customer_class" in frame) != ("customer_class" in keys):
         raise InputError(
-            f"{frame['source'].iloc[0]}: give a `customer_class` column in Shares, Efficiencies and Calibration, or in none."
+            f"{frame['source'].iloc[0]}: give a `customer_class` column in Shares, Efficiencies and Calibration, "
+            "or in none."
         )
     for key in keys:
         spelling = {fold(name): name for name in shares[key].unique()}
         matched = frame[key].map(lambda name, spelling=spelling: spelling.get(fold(name)))
-        if matched.isna().any():
+        if matched.hasnans:
             odd = frame[matched.isna()].iloc[0]
             raise InputError(
-                f"{odd['source']}, row {odd['row']}: `{odd[key]}` is not in the Shares tab. {suggest(odd[key], spelling.values())}"
+                f"{odd['source']}, row {odd['row']}: `{odd[key]}` is not in the Shares tab. "
+                + suggest(odd[key], spelling.values())
             )
         frame = frame.assign(**{key: matched.astype("str")})
     return frame

@@ -106,7 +106,7 @@ def _only_one(tables: list[Table], key: str, reading: Reading) -> list[Table]:
         if len(zones) > 1 and key in table.columns and "territory" not in table.columns:
             total = next((zone for zone in zones if zone == table.hints.total_zone or is_total(text_of(zone))), None)
             if total:
-                message = f"No zone is selected, so the system's total was read. To choose, set {reading.setting('select.zone')}."
+                message = f"The system's total was read. To choose a zone, set {reading.setting('select.zone')}."
                 reading.note("zone_assumed", message, text_of(total))
                 table = table.take(table.columns[key] == total)
         kept.append(table)
@@ -117,6 +117,7 @@ def _only_one(tables: list[Table], key: str, reading: Reading) -> list[Table]:
         raise InputError(
             f"{listed(dict.fromkeys(table.source for table in holders), 3)}: there are {len(choices):,} {plural} and "
             f"none is selected. Set {reading.setting('select.' + key)} in loadbook.yaml, or give "
-            f"`--select {key}={example}` to `loadbook init`; several become territories. Choose from: {listed(choices, 60)}."
+            f"`--select {key}={example}` to `loadbook init`; several become territories. "
+            f"Choose from: {listed(choices, 60)}."
         )
     return kept

@@ -98,15 +98,17 @@ _MONTH = Column("month", "month", f"{_MONTHS} accountingmonth monthname mo mon d
 _PERIOD = Column("period", "period", "date observationdate periodstart periodend timeperiod month yearmonth time")
 _YEAR = Column("year", "year", "yr calendaryear baseyear")
 _CLASSES = "class rateclass revenueclass custclass customertype customergroup sector customersector segment category"
+_CLASSES += " rate rateschedule"
 _CLASS = _text("customer_class", _CLASSES)
 _ANY_CLASS = _text("customer_class", _CLASSES, False)
 _SALES = "sales billedsales retailsales energysales energy billedenergy usage consumption billed sold totalsales"
+_SALES += " use energysold energydelivered delivered deliveries netsales electricitysales volume"
 _CUSTOMERS = (
     "customer customercount numberofcustomers noofcustomers numcustomers custcount cust custs accounts accountcount "
-    "numberofaccounts meters metercount consumers cons"
+    "numberofaccounts meters metercount consumers cons avgcustomers averagecustomers customersbilled"
 )
 _CYCLES = "billingcycle billcycle readcycle metercycle cyclenumber cycleno cycleid"
-_REGION = _text("region", "district division", False, "all")
+_REGION = _text("region", "district division area zone", False, "all")
 _END_USE = _text("end_use", "appliance equipment")
 _SERVICE = Column(
     "service",
@@ -145,7 +147,7 @@ _SPECS = (
         "weather",
         Column("date", "date", "observationdate obsdate weatherdate datetime timestamp time"),
         (
-            _text("station", "stationid weatherstation stationcode stn stationname site airport location city"),
+            _text("station", "stationid weatherstation stationcode stn stationname site airport location city name"),
             _number(
                 "tmax_f",
                 "tmax maxtemp maxtemperature maximumtemperature tempmax temperaturemax hightemp hightemperature "

@@ -63,6 +63,8 @@ class Sheet:
     rows: np.ndarray
     separator: str = ""
     """Empty unless it is a text file with one."""
+    whole_lines: bool = False
+    """Whether it is a text file without one."""
 
     def head(self) -> list[list[str]]:
         return [[text_of(cell) for cell in row] for row in self.cells[:HEAD_ROWS]]

@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from ...common.errors import InputError
+from ...common.names import fold
 from ..dates import month_number, readings
 from ..extract import extract
 from ..headers import squashed, without_brackets
@@ -14,6 +15,8 @@ from ..table import Reading, Sheet, Table, each, listed, objects, quoted, repeat
 from .cells import Body, header_row
 
 _FRED_STATE_SERIES = re.compile(r"([A-Z]{2})(POP|RGSP|NGSP|RQGSP|NQGSP|NA|NAN|OTOT|PCPI|UR|URN|LF|MFG|BPPRIV|STHPI)")
+_NOT_FRED = {"SERIES", "VALUE", "SCENARIO", "TERRITORY", "STATION", "TMAX", "HDD", "CDD", "MW", "MWH", "KWH"}
+_USUAL_NAMES = {"POP": "population", "RGSP": "real_gdp", "RQGSP": "real_gdp", "NA": "employment"}
 _BEA_NAMES = {
     "real gdp": "real_gdp",
     "chain-type quantity indexes for real gdp": "real_gdp_index",
@@ -24,16 +27,11 @@ _MNEMONIC = re.compile(r"([A-Z][A-Z0-9$%_]*?)(?:_(B|BL|S\d|CF|CS|SC|FED[A-Z]))?\
 
 def is_fred(head: list[list[str]]) -> bool:
     first, *series = head[0]
-    return (
-        first in ("observation_date", "DATE")
-        and bool(series)
-        and all(
-            re.fullmatch(r"[A-Z][A-Z0-9_]+", name) and name not in ("SERIES", "VALUE", "STATION", "TMAX", "HDD")
-            for name in series
-        )
-        and all(re.fullmatch(r"\d{4}-\d\d-01|\d\d?/0?1/\d{4}", row[0]) for row in head[1:])
-        or (first == "observation_date" and len(series) == 1)
-    )
+    if first == "observation_date" and len(series) == 1:
+        return True
+    named_so = all(re.fullmatch(r"[A-Z][A-Z0-9_]+", name) and name not in _NOT_FRED for name in series)
+    dated_so = all(re.fullmatch(r"\d{4}-\d\d-01|\d\d?/0?1/\d{4}", row[0]) for row in head[1:])
+    return first in ("observation_date", "DATE") and bool(series) and named_so and dated_so
 
 
 def read_fred(sheet: Sheet, reading: Reading) -> list[Table]:
@@ -45,8 +43,18 @@ def read_fred(sheet: Sheet, reading: Reading) -> list[Table]:
         table.headers = {"period": body.headers[0], "value": name}
         if (found := _FRED_STATE_SERIES.fullmatch(name)) and found[1] in STATE_NAMES:
             table.hints.about_state = found[1]
+            _note_name(name, _USUAL_NAMES.get(found[2]), reading)
         tables.append(table.take(table.columns["value"] != ""))
     return tables
+
+
+def _note_name(name: str, usual: str | None, reading: Reading) -> None:
+    if usual and fold(name) not in map(fold, reading.options.rename):
+        message = (
+            "Series keep FRED's names, and the default equations look for plain ones such as `population`. "
+            f"To have them used, give those in {reading.setting('rename')}."
+        )
+        reading.note("series_name_kept", message, f"{name}: {usual}")
 
 
 def is_bea(head: list[list[str]]) -> bool:

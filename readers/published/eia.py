@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..headers import header_at
+from ..header_rows import header_at
 from ..numbers import is_missing
 from ..table import Reading, Sheet, Table, each, listed, repeated, text_of
 from ..units import words

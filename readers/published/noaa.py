@@ -103,7 +103,7 @@ def read_climate_data_online(sheet: Sheet, reading: Reading) -> list[Table]:
     if not {"tmax_f", "tmin_f"} <= reading.options.units.keys():
         reading.note(
             "unit_assumed",
-            f"NOAA's CSV does not state its units. From the values they were taken to be {' and '.join(_UNITS[system])}. "
+            f"NOAA's CSV does not state its units. They were taken to be {' and '.join(_UNITS[system])}. "
             f"If that is wrong, set {reading.setting('units')}.",
             sheet.source,
         )

@@ -63,7 +63,7 @@ def test_a_tidy_file_gives_typed_columns_and_no_findings(read):
 
 SALES_LAYOUTS = {
     "title, footer and totals": """Acme Power, monthly sales
-        Run on 3/1/2020
+        From,1/1/2020,2/29/2020
 
         Revenue Month,Rate Class,Sales (kWh),# Customers
         Jan-20,Residential,"1,200,500","1,500"
@@ -87,7 +87,8 @@ SALES_LAYOUTS = {
         2020;1;Commercial;2,5;40
         2020;2;Residential;1,1;1.510
         2020;2;Commercial;2,4;41""",
-    "a column per class and measure": """Date,Residential MWh,Commercial (GWh),Total MWh,Residential customers,customers_commercial,Avg price
+    "a column per class and measure": "Date,Residential MWh,Commercial (GWh),Total MWh,"
+    """Residential customers,customers_commercial,Avg price
         1/31/2020,1200.5,2.5,3700.5,1500,40,9.1
         2/29/2020,1100,2.4,3500,1510,41,9.2""",
     "classes above measures": """,Residential,,Commercial,
@@ -307,6 +308,7 @@ def test_the_order_of_day_and_month_is_settled_by_the_column(read, cells, option
         ("month,class,Sales (therms),customers\n2020-01,a,1,2\n", "`therms` is not a unit"),
         ("month,class,sales_mwh (kWh),customers\n2020-01,a,1,2\n", "is not a unit"),
         ("month,class,Sales kWh,Usage MWh\n2020-01,a,1,2\n", "could each be `sales_mwh`"),
+        ("Year,Class,Nov,Dec,Jan\n2020,a,1,2,3\n", "may be fiscal"),
         ("month,Tariff,MWh\n2020-01,a,1\n2020-01,b,2\n", "inputs.sales.columns.customer_class"),
         ("state," + HEADER + "CT,2020-01,a,1,2\nMA,2020-01,a,1,2\n", "select.state.*--select.*CT, MA"),
         ((HEADER + "2020-01,Жильё,1,2\n").encode("cp1251"), "row 2.*inputs.sales.encoding"),
@@ -424,6 +426,31 @@ def test_each_driver_has_its_own_frequency(read):
     ]
     with pytest.raises(InputError, match="several dates in a month"):
         read("date,rate\n2020-01-01,1\n2020-01-08,2\n", "drivers")
+
+
+def test_quarters_written_like_months_are_refused(read):
+    with pytest.raises(InputError, match="counts only to 4"):
+        read("period,jobs\n" + "".join(f"{year}:{n},1\n" for year in (2020, 2021) for n in "1234"), "drivers")
+
+
+def test_dates_that_a_spreadsheet_half_converted_are_refused(read):
+    days = [datetime.date(2020, 11, 1), datetime.date(2020, 12, 1), datetime.date(2020, 1, 2), "13/01/2020"]
+    with pytest.raises(InputError, match=r"row 5.*swapped"):
+        read({"Sheet1": [["Day", "High", "Low"], *([day, 50, 40] for day in days)]}, "weather")
+
+
+@pytest.mark.parametrize(
+    ("content", "code"),
+    [
+        ("month,A MWh,B MWh,C\n2020-01,1,2,4\n", "columns_ignored"),
+        ("teritory," + HEADER + "x,2020-01,a,1,2\n", "columns_ignored"),
+        ("Amounts in thousands\nmonth,class,kWh,customers\n2020-01,a,1,2\n", "unit_assumed"),
+    ],
+)
+def test_what_may_have_been_misread_is_a_warning(read, tmp_path, content, code):
+    read(content)
+    findings = read_input("sales", tmp_path, [tmp_path / "sales.csv"], InputOptions(), "UTC").findings
+    assert (code, "warning") in {(finding.code, finding.severity) for finding in findings}
 
 
 def test_facilities(read):

@@ -195,7 +195,8 @@ def test_data_buffet_mnemonics_down(dropped_in):
 
 
 def test_fred_series_named_for_states_go_to_their_territories(dropped_in):
-    content = "observation_date,CTPOP,MAPOP,CPIAUCSL\n2020-01-01,3,7,250\n2020-02-01,,,.\n2020-03-01,,,251\n2021-01-01,4,8,260\n"
+    content = "observation_date,CTPOP,MAPOP,CPIAUCSL\n"
+    content += "2020-01-01,3,7,250\n2020-02-01,,,.\n2020-03-01,,,251\n2021-01-01,4,8,260\n"
     frame = dropped_in(
         "fredgraph.csv", content, select={"state": ["CT", "MA"]}, rename={"CTPOP": "pop", "MAPOP": "pop"}
     )
