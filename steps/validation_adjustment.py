@@ -17,6 +17,8 @@ from .prepare_sales import SalesHistory
 from .weather import Climate, DailyWeather
 
 STATION_SETTINGS = ("weights", "heating_weights", "cooling_weights", "heating_saturation", "cooling_saturation")
+OF_THE_FORECAST = {"normal_window_short", "warming_not_fitted", "station_weights_equal", "station_weights_scaled"}
+"""Findings about the stored settings, which the forecast has already reported."""
 
 
 @dataclass(frozen=True)
@@ -59,7 +61,8 @@ class Adjuster:
     def findings(self) -> list[Finding]:
         """What was filled or assumed in measuring today's inputs."""
         measured = [*self._climate.findings, *self._reads.findings]
-        return [finding for finding in measured if finding.severity == "warning"] + self._findings
+        warnings = [each for each in measured if each.severity == "warning" and each.code not in OF_THE_FORECAST]
+        return warnings + self._findings
 
     def adjust(self, response: pd.DataFrame | None, forecast_customers: np.ndarray) -> Adjusted:
         history = self._history

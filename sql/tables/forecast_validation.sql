@@ -1,4 +1,4 @@
--- One row per fully billed month and class since the forecast: forecast against actual. Written by `loadbook validate`.
+-- One row per fully billed month and class since the forecast. Written by `loadbook validate`.
 create table forecast_validation (
     territory varchar,
     scenario varchar,

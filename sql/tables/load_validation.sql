@@ -1,4 +1,4 @@
--- One row per calendar month of hourly load since the forecast, not adjusted for weather. Written by `loadbook validate`.
+-- One row per calendar month of hourly load since the forecast, as recorded. Written by `loadbook validate`.
 create table load_validation (
     territory varchar,
     scenario varchar,

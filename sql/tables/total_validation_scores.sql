@@ -1,4 +1,4 @@
--- One row per territory: the errors of all classes together, in months that all have. Written by `loadbook validate`.
+-- One row per territory: the errors of all classes together. Written by `loadbook validate`.
 create table total_validation_scores (
     territory varchar,
     scenario varchar,
