@@ -1,7 +1,7 @@
 """The commands, their flags and their help."""
 
 import argparse
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 EPILOG = """\
@@ -41,7 +41,13 @@ def _pair(text: str) -> tuple[str, str]:
     return key.strip().lower(), value.strip()
 
 
-def parser() -> argparse.ArgumentParser:
+def parse(argv: Sequence[str]) -> argparse.Namespace:
+    """Flags may stand between a command's arguments, which argparse allows only when a command is parsed alone."""
+    top, commands = _parsers()
+    return commands[argv[0]].parse_intermixed_args(argv[1:]) if argv and argv[0] in commands else top.parse_args(argv)
+
+
+def _parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentParser]]:
     layout: dict[str, Any] = {"formatter_class": argparse.RawDescriptionHelpFormatter, "allow_abbrev": False}
     about = "An electric utility's long-term forecast of sales, losses and peak."
     top = argparse.ArgumentParser("loadbook", description=about, epilog=EPILOG, **layout)
@@ -143,4 +149,4 @@ def parser() -> argparse.ArgumentParser:
     add("--release", default="current", help=f"{RELEASE} (default: current)")
     add("--scenario", default="base", metavar="NAME", help="which scenario (default: base)")
     add("--territory", metavar="NAME", help="one territory (default: all)")
-    return top
+    return top, commands.choices

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from ..runtime.environment import set_defaults
-from .arguments import parser
+from .arguments import parse
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    arguments = parser().parse_args(argv)
+    arguments = parse(sys.argv[1:] if argv is None else argv)
     set_defaults(own_process=True)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # A console in a legacy code page cannot show every name.

@@ -1,6 +1,18 @@
+import os
+import shutil
+import tempfile
 from pathlib import Path
 
 import pytest
+
+from loadbook.runtime.environment import set_defaults
+
+# Before anything imports Prefect: the tests never touch the developer's own server or profile.
+for name in [name for name in os.environ if name.startswith("PREFECT_")]:
+    del os.environ[name]
+_prefect_home = tempfile.TemporaryDirectory(prefix="loadbook-tests-", ignore_cleanup_errors=True)
+os.environ["PREFECT_HOME"] = _prefect_home.name
+set_defaults(own_process=True)
 
 
 @pytest.fixture(scope="session")
@@ -10,3 +22,31 @@ def shared_data():
     if not folder.is_dir():
         pytest.skip("the real public data (../shared/data) is not beside this checkout")
     return folder
+
+
+@pytest.fixture(scope="session")
+def _published(tmp_path_factory):
+    from small_utility import run_inline, write_project
+
+    root = write_project(tmp_path_factory.mktemp("published"))
+    run_inline(root)
+    return root
+
+
+@pytest.fixture
+def project(_published, tmp_path):
+    """The small synthetic utility, with one release."""
+    return Path(shutil.copytree(_published, tmp_path / "project", symlinks=True))
+
+
+@pytest.fixture(scope="session")
+def server(tmp_path_factory):
+    """The API of a real Prefect server on loopback."""
+    from loadbook.runtime.server import Server
+
+    running = Server(tmp_path_factory.mktemp("server"))
+    try:
+        running.wait()
+        yield running.url
+    finally:
+        running.stop(patience_seconds=10)

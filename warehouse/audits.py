@@ -26,13 +26,15 @@ def promise(name: str) -> str:
 
 
 def failing_rows(connection: DuckDBPyConnection, name: str) -> list[dict[str, Any]]:
-    return connection.execute(_text(name)).to_arrow_table().to_pylist()
+    return connection.sql(_text(name)).to_arrow_table().to_pylist()
 
 
 def audit(connection: DuckDBPyConnection) -> None:
     """Raises an error that shows the first failing rows of every audit that has any."""
     failures = []
-    connection.execute('create temp view region_forecast as select *, regression_mwh as sales_mwh from (select * exclude (sales_mwh) from regional_sales where is_forecast)')
+    connection.execute(
+        "create temp view region_forecast as select *, regression_mwh as sales_mwh from (select * exclude (sales_mwh) from regional_sales where is_forecast)"
+    )
     for name in audit_names():
         if rows := failing_rows(connection, name):
             shown = (", ".join(f"{key}={value}" for key, value in row.items()) for row in rows[:SHOWN_ROWS])

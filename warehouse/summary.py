@@ -22,7 +22,10 @@ class Rows:
 
     @classmethod
     def of(cls, connection: DuckDBPyConnection, query: str, parameters: Any = None) -> Rows:
-        table = connection.execute(query, parameters).to_arrow_table()
+        result = connection.sql(query, params=parameters)
+        if result is None:  # A statement such as `copy` or `set`.
+            return cls([], [])
+        table = result.to_arrow_table()
         columns = ([_plain(value) for value in column.to_pylist()] for column in table.columns)
         return cls(table.column_names, list(zip(*columns, strict=True)))
 

@@ -1,0 +1,258 @@
+"""Real processes meeting real faults. Each time the last release is whole, and the next run succeeds or says why not."""
+
+import json
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import time
+
+import duckdb
+import httpx
+import pytest
+from small_utility import assert_whole, command, finish, run_inline, sales, start, write_project
+
+from loadbook import api
+from loadbook.warehouse.releases import find_release, list_releases
+
+pytestmark = [pytest.mark.xdist_group("server"), pytest.mark.skipif(os.name == "nt", reason="sends POSIX signals")]
+
+
+def planted(module, function, fault):
+    """Python that runs `fault` on entering a function."""
+    return f"""
+import errno, functools, importlib, os, pathlib, signal, time
+module = importlib.import_module("loadbook.{module}")
+real = getattr(module, "{function}")
+@functools.wraps(real)
+def faulty(*arguments, **keywords):
+    {fault}
+    return real(*arguments, **keywords)
+setattr(module, "{function}", faulty)
+"""
+
+
+KILL = "os.kill(os.getpid(), signal.SIGKILL)"
+STAGES = [
+    ("tasks.inputs", "read_input"),
+    ("tasks.inputs", "check_input"),
+    ("tasks.forecast", "prepare"),
+    ("tasks.forecast", "model_class"),
+    ("tasks.forecast", "forecast_load"),
+    ("warehouse.build", "derive"),
+    ("warehouse.audits", "audit"),
+    ("tasks.release", "_write_report"),
+    ("warehouse.publish", "make_read_only"),
+    ("warehouse.publish", "make_current"),
+]
+
+
+def test_a_kill_at_every_stage_leaves_the_last_release_and_retry_resumes(project, server):
+    first = find_release(project).id
+    write_project(project, last="2019-01")
+    arguments = ["run", project, "--months", "18"]
+    for stage in STAGES:  # Each run gets past the stage that killed the one before.
+        code, _, _ = finish(start(*arguments, server=server, before=planted(*stage, KILL)))
+        assert code == -signal.SIGKILL, stage
+        assert_whole(project, first)
+        assert len(list_releases(project)) == (2 if stage[1] == "make_current" else 1)
+        arguments = ["retry", project]
+
+    code, out, _ = finish(start("retry", project, "--json", server=server))
+    resumed = json.loads(out)
+    assert (code, resumed["ran"]) == (0, ["publish"])
+    assert_whole(project, resumed["release"])
+    assert find_release(project).manifest.horizon_months == 18
+    assert not list(project.rglob("*.tmp"))
+    assert command("retry", project)[0] == 2
+
+
+def test_a_kill_between_the_link_and_its_record_shows_the_new_release(project, server):
+    fault = planted("warehouse.publish", "write_durably", KILL)
+    assert finish(start("run", project, server=server, before=fault))[0] == -signal.SIGKILL
+    newest = list_releases(project)[-1]
+    assert len(list_releases(project)) == 2 and find_release(project) == newest
+    assert_whole(project, newest.id)
+
+
+def task_runs(server, project):
+    """The last flow run on `project`, and its task runs by name, once the server has recorded them."""
+    runs = httpx.post(f"{server}/flow_runs/filter", json={"sort": "START_TIME_DESC"}).json()
+    run = next(run for run in runs if run["parameters"]["project"] == str(project))
+    for _ in range(100):
+        time.sleep(0.3)
+        tasks = httpx.post(f"{server}/task_runs/filter", json={"flow_runs": {"id": {"any_": [run["id"]]}}}).json()
+        if tasks and all(task["state_type"] in ("COMPLETED", "FAILED") for task in tasks):
+            return run, {task["name"]: task for task in tasks}
+    raise AssertionError("the server did not record the task runs")
+
+
+def test_bad_input_fails_the_flow_once_and_names_the_step_the_cause_and_the_way_on(project, server):
+    first = find_release(project).id
+    billed = sales()
+    write_project(project, sales=billed.iloc[[*range(len(billed)), 5]])
+    code, _, said = finish(start("run", project, server=server))
+    assert code == 2
+    for words in ('Step "check sales" failed', "inputs/sales.csv", "2012-06", f"loadbook retry {project}"):
+        assert words in said
+    run, tasks = task_runs(server, project)
+    assert (run["state_type"], tasks["check sales"]["state_type"], tasks["check sales"]["run_count"]) == (
+        "FAILED",
+        "FAILED",
+        1,
+    )
+    assert_whole(project, first)
+
+
+def test_a_passing_fault_is_retried(project, server, tmp_path):
+    seen = f"pathlib.Path({str(tmp_path / 'seen')!r})"
+    fault = f"if not {seen}.exists(): {seen}.touch(); raise OSError(errno.EIO, 'Input/output error')"
+    code, _, _ = finish(
+        start("run", project, "--months", "6", server=server, before=planted("tasks.forecast", "prepare", fault))
+    )
+    run, tasks = task_runs(server, project)
+    assert (code, run["state_type"]) == (0, "COMPLETED")
+    assert tasks["prepare weather, billing days and drivers"]["run_count"] == 2
+    assert (tasks["read sales"]["state_name"], tasks["model residential"]["state_name"]) == ("Cached", "Completed")
+
+
+def test_a_fault_in_loadbook_is_a_message_and_a_log(project, server):
+    fault = planted("tasks.forecast", "forecast_load", "1 / 0")
+    code, _, said = finish(start("run", project, "--months", "6", server=server, before=fault))
+    assert code == 1 and 'Step "modifiers, losses, peaks and hours" failed' in said
+    assert "ZeroDivisionError" in (project / ".loadbook" / "error.log").read_text()
+    assert len(list_releases(project)) == 1
+
+
+FULL_DISK = """
+import json, os, shutil, subprocess, sys
+from pathlib import Path
+from loadbook.warehouse.releases import find_release, list_releases
+source, disk, *loadbook = sys.argv[1:]
+subprocess.run(["mount", "-t", "tmpfs", "-o", "size=200m", "tmpfs", disk], check=True)
+root = Path(shutil.copytree(source, Path(disk, "project"), symlinks=True))
+filler, seen = Path(disk, "filler"), []
+built = find_release(root).warehouse.stat().st_size
+for spare in (0, built // 2, built * 3 // 2, 100_000_000):
+    filler.unlink(missing_ok=True)
+    filler.write_bytes(bytes(max(0, shutil.disk_usage(disk).free - spare)))
+    done = subprocess.run([*loadbook, "run", root, "--months", "6"], capture_output=True, text=True)
+    seen.append([done.returncode, done.stderr, [r.changed_files() for r in list_releases(root)], find_release(root).id])
+print(json.dumps(seen))
+"""
+
+
+def test_a_full_disk(project, server, tmp_path):
+    private = ["unshare", "--map-root-user", "--mount"]
+    if not shutil.which("unshare") or subprocess.run([*private, "true"], capture_output=True).returncode:
+        pytest.skip("needs `unshare`, to mount a small disk of its own")
+    (tmp_path / "disk").mkdir()
+    script = [
+        sys.executable,
+        "-P",
+        "-c",
+        FULL_DISK,
+        project,
+        tmp_path / "disk",
+        sys.executable,
+        "-P",
+        "-m",
+        "loadbook.cli",
+    ]
+    done = subprocess.run(
+        [*private, *script], env=os.environ | {"PREFECT_API_URL": server}, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr
+    *full, freed = json.loads(done.stdout)
+    for code, said, changed, current in full:
+        assert (code, changed, current) == (1, [[]], find_release(project).id), said
+        assert "The disk is full" in said and "Traceback" not in said
+    assert (freed[0], freed[2]) == (0, [[], []])
+
+
+def test_two_runs_at_once_take_turns(project, server, tmp_path):
+    holding, waiting = tmp_path / "holding", tmp_path / "waiting"
+    hold = f"pathlib.Path({str(holding)!r}).touch(); [time.sleep(0.1) for _ in range(600) if not os.path.exists({str(waiting)!r})]"
+    first = start("run", project, "--months", "6", server=server, before=planted("tasks.release", "publish", hold))
+    while not holding.exists():
+        assert first.poll() is None
+        time.sleep(0.1)
+    second = start("run", project, "--months", "7", server=server)
+    assert "Waiting for another loadbook command" in second.stderr.readline()
+    waiting.touch()
+    assert (finish(first)[0], finish(second)[0]) == (0, 0)
+    assert [release.manifest.horizon_months for release in list_releases(project)] == [24, 6, 7]
+    assert_whole(project, list_releases(project)[-1].id)
+
+
+HOLDER = """
+import duckdb, os, sys
+path, writing = sys.argv[1], sys.argv[2] == "writer"
+os.chmod(path, 0o644)
+connection = duckdb.connect(path, read_only=not writing)
+if writing:
+    connection.execute("create table mine as from range(1000); delete from retail_sales")
+print("open", flush=True)
+sys.stdin.readline()
+print(connection.execute("select release from release").fetchone()[0], flush=True)
+sys.stdin.readline()
+"""
+
+
+@pytest.mark.parametrize("symlinks", [True, False])
+@pytest.mark.parametrize("role", ["reader", "writer"])
+def test_an_open_warehouse_blocks_nothing(project, monkeypatch, role, symlinks):
+    if not symlinks:
+        monkeypatch.setenv("LOADBOOK_NO_SYMLINKS", "1")
+        run_inline(project)
+    before = find_release(project).id
+    holding = [sys.executable, "-c", HOLDER, project / "warehouse.duckdb", role]
+    with subprocess.Popen(holding, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as holder:
+        try:
+            assert holder.stdout.readline() == "open\n"
+            assert api.query(project, "select count(*) as n from retail_sales")["n"][0] == 216
+            after = run_inline(write_project(project, last="2019-01"), "validation").release.id
+            print(file=holder.stdin, flush=True)
+            assert holder.stdout.readline() == before + "\n"
+        finally:
+            holder.kill()  # A killed writer leaves its log behind.
+    assert_whole(project, after)
+    with duckdb.connect(project / "warehouse.duckdb", read_only=True) as connection:
+        assert connection.execute("select count(*) from retail_sales").fetchone() == (216,)
+
+
+def test_a_disk_without_symlinks_gets_a_copy(project, server):
+    refuse = (
+        "import os\ndef refuse(*_, **__): raise OSError(1314, 'A required privilege is not held')\nos.symlink = refuse"
+    )
+    first = find_release(project).id
+    code, out, _ = finish(start("run", project, "--json", server=server, before=refuse))
+    assert code == 0 and not (project / "warehouse.duckdb").is_symlink()
+    assert_whole(project, json.loads(out)["release"])
+    assert finish(start("rollback", project, before=refuse))[0] == 0
+    assert_whole(project, first)
+
+
+def test_a_copy_that_cannot_be_replaced_is_said_and_the_release_still_counts(project, monkeypatch):
+    real = os.replace
+
+    def as_on_windows(source, target):
+        if str(target) == str(project / "warehouse.duckdb"):
+            raise PermissionError(13, "The file is being used by another process")
+        real(source, target)
+
+    monkeypatch.setenv("LOADBOOK_NO_SYMLINKS", "1")
+    run_inline(project)
+    monkeypatch.setattr(os, "replace", as_on_windows)
+    published = run_inline(project)
+    assert "open in another program" in published.notices[0]
+    assert find_release(project) == published.release
+
+
+def test_a_configured_server_that_is_down_is_named(project):
+    from loadbook.runtime.server import free_port
+
+    url = f"http://127.0.0.1:{free_port(None)}/api"
+    code, _, said = finish(start("run", project, server=url))
+    assert code == 1 and f"The Prefect server at {url} does not answer" in said
