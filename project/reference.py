@@ -24,6 +24,18 @@ _INTRODUCTION = f"""\
 Every key of `loadbook.yaml`. All are optional unless marked required, and an unknown key is an error that gives its
 line and the nearest valid one. This page is written from the schema by `python -m loadbook.project.reference`.
 
+## What `loadbook init` writes
+
+- The time zone that you give; else one that fits the UTC offsets in the hourly load; else UTC, which it says.
+- Each `--select` choice, under every input whose files understand it.
+- The default equations in full, using only drivers that every territory has.
+- A rule for each driver that ends early: `normal` for weather and for series that go below zero, `hold` for rates,
+  shares and series that touch zero, and `recent_growth` for the rest.
+- Examples of a modifier, a scenario and a class's own equation, which work once the `#` of each line is deleted.
+
+It never overwrites a project, and leaves nothing behind if it fails. If a file cannot be read without
+[`inputs`](#inputsname) settings, put those in a `loadbook.yaml` in the folder of files, and `init` carries them over.
+
 ## The file
 
 - It may be saved as UTF-8, UTF-16 or cp1252, with any line ends, and as `loadbook.yml` or `loadbook.yaml.txt`.

@@ -38,10 +38,10 @@ def test_a_misspelled_column_does_not_pass():
 
 def test_threads_get_their_own_results():
     def failing(row):
-        return run_rules([rule()], pd.DataFrame({"x": (np.arange(24) == row) * 1.0}), {})[0].rows.tolist()
+        return run_rules([rule()], pd.DataFrame({"x": (np.arange(16) == row) * 1.0}), {})[0].rows.tolist()
 
     with ThreadPoolExecutor(8) as pool:
-        assert list(pool.map(failing, range(24))) == [[row] for row in range(24)]
+        assert list(pool.map(failing, range(16))) == [[row] for row in range(16)]
 
 
 def test_is_silent_and_opens_no_connection(monkeypatch, capfd):

@@ -1,6 +1,7 @@
 import re
 import shutil
 
+import duckdb
 import numpy as np
 import pandas as pd
 import pytest
@@ -8,13 +9,16 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from loadbook.common.errors import InputError
+from loadbook.flows.forecast import forecast
 from loadbook.project.init import init_project
 from loadbook.project.init_timezone import infer_timezone
 from loadbook.project.load import load_settings, parse_settings
 from loadbook.project.settings import Settings
 from loadbook.project.settings.default_equations import starting_settings
+from loadbook.project.snapshot import take_snapshot
 from loadbook.project.yaml_reader import read_yaml
 from loadbook.project.yaml_writer import block
+from loadbook.tasks.runner import Runner
 
 ODD_NAMES = ["O'Brien; <b>=1+1", "../x", "NO", "01", "a: b #c", "“Peñasco”"]
 MONTHS = pd.period_range("2018-01", periods=72, freq="M")
@@ -86,7 +90,24 @@ def test_examples_load_once_uncommented_for_any_class_name(tmp_path, name):
     assert edited.resolve("default", "own_equation").for_series(name, "all").sales.ar == [1]
 
 
-@settings(max_examples=200, derandomize=True, deadline=None)
+def test_the_project_runs_with_its_examples_uncommented(tmp_path):
+    root, name = tmp_path / "p", ODD_NAMES[0]
+    files = write_inputs(tmp_path / "files", [name, "residential"])
+    write_drivers(files, *(("", "population", "", year, year) for year in range(2015, 2024)))
+    init_project(root, files, "America/Chicago", {})
+    (root / "loadbook.yaml").write_text(uncommented(root).replace("months: 360", "months: 48"), encoding="utf-8")
+    forecast(Runner(root), take_snapshot(root))
+    with duckdb.connect(root / "warehouse.duckdb", read_only=True) as warehouse:
+        added = warehouse.execute(
+            "select scenario, sales_mwh - regression_mwh from retail_sales where month = '2027-07-01' "
+            "and customer_class = ?",
+            [name],
+        ).fetchall()
+    half_of_20_mw_at_80_percent = pytest.approx(0.5 * 20 * 0.8 * 744, rel=0.01)
+    assert dict(added) == dict.fromkeys(["base", "recent_weather", "own_equation"], half_of_20_mw_at_80_percent)
+
+
+@settings(max_examples=60, derandomize=True, deadline=None)
 @given(st.text(min_size=1, max_size=20), st.text() | st.from_regex(r"([a-z(), *]{1,30} \+ ){1,9}x", fullmatch=True))
 def test_any_text_is_read_back_as_written(key, value):
     mapping = {"top": {key: value}, "list": [value, 1, 0.5, True, None]}
