@@ -32,7 +32,7 @@ def holiday_names(days: pd.DatetimeIndex, place: str | None) -> np.ndarray:
 
 def day_types(days: pd.DatetimeIndex, holidays: np.ndarray) -> np.ndarray:
     """WORKING, SATURDAY or SUNDAY for each day. A holiday counts as a Sunday."""
-    types = np.maximum(days.weekday.to_numpy() - 4, WORKING)
+    types = np.maximum(days.day_of_week.to_numpy() - 4, WORKING)
     for at in np.flatnonzero(holidays != ""):
         if not holidays[at].startswith(MINOR_US_HOLIDAYS):
             types[at] = SUNDAY

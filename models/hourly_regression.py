@@ -114,7 +114,8 @@ class HourlyFit:
     fitted_mw: np.ndarray
     """At each day's own level."""
     log_errors: np.ndarray
-    """What the regression, before saturation, fell short by. NaN where an hour was left out."""
+    """What the regression, before saturation, fell short by, counting the swings of its level within a year, which no
+    forecast would know. NaN where an hour was left out."""
 
 
 @dataclass(frozen=True)
@@ -185,11 +186,13 @@ def fit_hourly_regression(
         fitted[:, hour], drift[:, hour] = beta @ terms, beta[drifting] @ terms[drifting]
         coefficients.append(beta)
 
-    of_calendar, _, of_days_off, of_weather = np.split(np.array(coefficients), edges, axis=1)
+    of_calendar, of_drift, of_days_off, of_weather = np.split(np.array(coefficients), edges, axis=1)
     index, log_load = fitted - drift, np.log(np.where(load_mw > 0, load_mw, np.nan)) - drift
     saturation = Saturation.fit(index[load_mw > 0], log_load[load_mw > 0])
     model = HourlyRegression(knots_f, named, harmonics, of_calendar, of_weather, of_days_off, saturation)
-    return model, HourlyFit(np.exp(saturation.apply(index) + drift), saturation.undo(log_load) - index)
+    level = pd.DataFrame((of_drift[:, : len(level_terms)] @ level_terms).T)
+    passing = (level - level.rolling(365, center=True, min_periods=1).mean()).to_numpy()
+    return model, HourlyFit(np.exp(saturation.apply(index) + drift), saturation.undo(log_load) - index + passing)
 
 
 def _exponential_average(grid: np.ndarray, hours: float) -> np.ndarray:
@@ -201,14 +204,14 @@ def _later(values: np.ndarray, steps: int) -> np.ndarray:
 
 
 def _waves(days: pd.DatetimeIndex, harmonics: int) -> np.ndarray:
-    angle = 2 * np.pi * np.outer(np.arange(1, harmonics + 1), days.dayofyear) / 365.25
+    angle = 2 * np.pi * np.outer(np.arange(1, harmonics + 1), days.day_of_year) / 365.25
     return np.vstack([np.sin(angle), np.cos(angle)])
 
 
 def _calendar_terms(calendar: Calendar, names: tuple[str, ...], harmonics: int) -> np.ndarray:
     """One row per term, the constant first."""
     days = calendar.days
-    weekday, month, day = days.weekday.to_numpy(), days.month.to_numpy(), days.day.to_numpy()
+    weekday, month, day = days.day_of_week.to_numpy(), days.month.to_numpy(), days.day.to_numpy()
     is_weekday, is_off = weekday < 5, calendar.types != WORKING
     is_holiday = calendar.holidays != ""
     named = [calendar.holidays == name for name in names]

@@ -30,7 +30,7 @@ def learned_curve(
     """
     extremes = [tmax_f, tmin_f, _neighbour(tmax_f, -1), _neighbour(tmin_f, -1), _neighbour(tmin_f, 1)]
     plain = np.column_stack([np.ones(len(days)), *extremes])
-    angle = 2 * np.pi * days.dayofyear.to_numpy()[:, None] / 365.25
+    angle = 2 * np.pi * days.day_of_year.to_numpy()[:, None] / 365.25
     terms = np.hstack([plain, plain[:, :3] * np.sin(angle), plain[:, :3] * np.cos(angle)])
     both = np.isfinite(terms).all(axis=1) & np.isfinite(recorded_f).all(axis=1)
     both[past_days:] = False

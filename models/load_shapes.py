@@ -28,7 +28,7 @@ def rank_average(
     extremes that a plain average would flatten.
     """
     grid, made = np.empty((len(clock.days), 24)), {}
-    all_weekdays = clock.days.weekday.to_numpy()
+    all_weekdays = clock.days.day_of_week.to_numpy()
     for month, month_of_year in enumerate(clock.months.month):
         span = clock.month_days(month)
         weekdays, types = all_weekdays[span], day_types[span]
@@ -95,10 +95,10 @@ def from_8760(values: np.ndarray, clock: Clock, day_types: np.ndarray) -> np.nda
     earlier_day, hour = np.divmod(clock.hour - is_daylight_time(clock.hours), 24)
     at = np.maximum(clock.day + earlier_day, 0)
     days = clock.days[at]
-    day = days.dayofyear.to_numpy() - 1 - (days.is_leap_year & (days.dayofyear > 59))
+    day = days.day_of_year.to_numpy() - 1 - (days.is_leap_year & (days.day_of_year > 59))
     saturday = _first_saturday(year)
     if saturday is not None:
-        weekday = np.where(day_types[at] == SUNDAY, 6, days.weekday)
+        weekday = np.where(day_types[at] == SUNDAY, 6, days.day_of_week)
         day = day + same_weekday_offset(weekday, day - saturday + 5)
         day += 7 * (day < 0) - 7 * (day >= 365)
     return year[day, hour]

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-TYPICAL_YEARLY_CHANGE = 0.01
-"""The standard deviation of a year's change in weather-normal load, against which noise in sales is weighed."""
+FORESEEABLE_CHANGE = 0.005
+"""The usual size of the change in load that a sales forecast foresees a year ahead. Noise is weighed against it."""
 
 
 @dataclass(frozen=True)
@@ -50,15 +50,15 @@ def allocate_by_year(total_mwh: np.ndarray, pattern_mwh: np.ndarray, year: np.nd
     return pattern_mwh * (np.bincount(group, total_mwh) / np.bincount(group, pattern_mwh))[group]
 
 
-def first_year_growth(implied: float, noise: float) -> float:
-    """The part of a log change in level, `implied` by the sales forecast, that load is taken to follow.
+def billing_discount(implied: float, noise: float) -> float:
+    """The part of a first year's log change in level, `implied` by the sales forecast, that load does not follow.
 
     Sales and load are two measures of one thing, and their ratio moves by `noise` from year to year. Where it is
     steady, load follows sales. Where billing is erratic, much of the change only undoes last year's billing errors,
     so it is discounted, though never by more than twice the noise.
     """
-    doubt = noise**2 / (noise**2 + TYPICAL_YEARLY_CHANGE**2)
-    return implied - float(np.clip(doubt * implied, -2 * noise, 2 * noise))
+    doubt = noise**2 / (noise**2 + FORESEEABLE_CHANGE**2)
+    return float(np.clip(doubt * implied, -2 * noise, 2 * noise))
 
 
 def growth_index(sales_mwh: np.ndarray, model_mwh: np.ndarray, first_year: float) -> np.ndarray:

@@ -64,6 +64,8 @@ class Paths:
     """Paths by days by 24 hours, in the first year's climate."""
     warming_f: np.ndarray
     """For each month of the forecast, since its first year."""
+    years_ago: np.ndarray
+    """Of each weather year."""
 
     def mean_mw(self) -> np.ndarray:
         """Expected load in each month of the forecast."""
@@ -112,7 +114,13 @@ class Paths:
             highest = load_mw.argmax(axis=1)
             peak_mw[:, month], peak_hour[:, month] = load_mw[np.arange(count), highest], highest % 24
             minimum_mw[:, month] = load_mw.min(axis=1)
-        return Extremes(peak_mw, peak_hour, minimum_mw)
+        median_mw = np.median(peak_mw, axis=0)
+        return Extremes(median_mw + self._widening() * (peak_mw - median_mw), peak_hour, minimum_mw)
+
+    def _widening(self) -> float:
+        """A new year lies further from the centre of n years than they do themselves, by sqrt((n + 1) / (n - 1))."""
+        years = max(len(self.years_ago), 3)
+        return float(np.sqrt((years + 1) / (years - 1)))
 
     def _towards_last_climate(self) -> np.ndarray:
         return self.warming_f / self.warming_f[-1] if self.warming_f[-1] else np.zeros(len(self.warming_f))
@@ -149,7 +157,7 @@ def simulate(
         working_effects.append(working)
 
     temperature_f = np.concatenate([years.shifted(years.temperature_f, shift) for shift in shifts], dtype=np.float32)
-    paths = Paths(years.days.to_numpy(), np.array(climates), temperature_f, warming_f)
+    paths = Paths(years.days.to_numpy(), np.array(climates), temperature_f, warming_f, years.years_ago)
     working_days = np.flatnonzero(is_working)
     nearest = np.searchsorted(years.days[working_days], years.days_with_margins).clip(max=len(working_days) - 1)
     return paths, np.exp(working_effects[0] + calendar_effect[working_days[nearest]])

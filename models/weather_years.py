@@ -72,7 +72,7 @@ class WeatherYears:
         Wednesday, or the peak would fall on a weekend in some years.
         """
         grid = np.empty((len(clock.days), 24))
-        weekdays = clock.days.weekday.to_numpy()
+        weekdays = clock.days.day_of_week.to_numpy()
         for month in range(min(12, len(clock.months))):
             first, end = self.first_days[month : month + 2]
             year, hardest_day = _most_ordinary(self.shifted(stress)[:, first:end])

@@ -55,6 +55,12 @@ class History:
         """A grid of the hours that a model may be fitted on."""
         return self.good_mw if self.has_weather is None else np.where(self.has_weather[:, None], self.good_mw, np.nan)
 
+    @property
+    def daily_peak_mw(self) -> np.ndarray:
+        """NaN unless the whole day is in the sample."""
+        sample_mw = self.sample_mw
+        return np.where(np.isnan(sample_mw).sum(axis=1) <= 1, np.fmax.reduce(sample_mw, axis=1), np.nan)
+
     @cached_property
     def repaired_mw(self) -> np.ndarray:
         """A grid in which flagged hours are estimated: by the model, or else from the same hour of nearby days."""

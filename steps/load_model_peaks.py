@@ -111,7 +111,7 @@ def normalised_peaks(peak: PeakSettings, history: History, model: HourlyRegressi
     Today's simulated peaks are scaled by that.
     """
     days, reference = history.clock.days, pd.DatetimeIndex(paths.dates)
-    actual_mw = history.sample_mw[:, 4:].max(axis=1)  # The hour that the clocks skip is blank, and never the peak.
+    actual_mw = history.daily_peak_mw
     today_mw = model.predict(history.calendar, history.weather).max(axis=1)
     edges = month_edges(reference)[:-1]
     simulated_mw = np.maximum.reduceat(paths.load_mw[0].max(axis=2), edges, axis=1)
@@ -133,8 +133,7 @@ def normalised_peaks(peak: PeakSettings, history: History, model: HourlyRegressi
 
 def _working_days(peak: PeakSettings, history: History, record: Temperatures, years: int) -> pd.DataFrame:
     temperature_f = equations.daily_temperature(record.on(history.clock.days)[0], peak.response.temperature)
-    peak_mw = history.sample_mw[:, 4:].max(axis=1)
-    days = pd.DataFrame({"date": history.clock.days, "temperature_f": temperature_f, "peak_mw": peak_mw})
+    days = pd.DataFrame({"date": history.clock.days, "temperature_f": temperature_f, "peak_mw": history.daily_peak_mw})
     span = history.latest(years)
     return days[span][history.calendar.types[span] == WORKING].dropna()
 
@@ -160,6 +159,6 @@ def _years_to(dates: pd.DatetimeIndex) -> np.ndarray:
 def _hottest_weekdays(peak: PeakSettings, record: Temperatures, last_day: pd.Timestamp) -> np.ndarray:
     days = record.days
     temperature_f = pd.Series(equations.daily_temperature(record.grid_f, peak.response.temperature))
-    chosen = record.is_known & (days <= last_day) & (days.weekday < 5) & days.month.isin(peak.summer_months)
+    chosen = record.is_known & (days <= last_day) & (days.day_of_week < 5) & days.month.isin(peak.summer_months)
     by_year = temperature_f[chosen].groupby(days.year[chosen])
     return by_year.max()[by_year.size() >= 0.7 * by_year.size().max()].to_numpy()[-(peak.weather_years or 40) :]

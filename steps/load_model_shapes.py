@@ -44,7 +44,7 @@ def _past_months(history: History, years: int) -> dict[int, list[PastMonth]]:
     for month in np.flatnonzero(history.share_by_month(history.flag == 0) >= LEAST_COVERAGE):
         span = clock.month_days(month)
         load_mw = history.repaired_mw[span]
-        one = PastMonth(load_mw / load_mw.mean(), clock.days.weekday.to_numpy()[span], types[span])
+        one = PastMonth(load_mw / load_mw.mean(), clock.days.day_of_week.to_numpy()[span], types[span])
         past.setdefault(clock.months[month].month, []).append(one)
     return {month: found[-years:] for month, found in past.items()}
 

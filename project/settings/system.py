@@ -141,4 +141,6 @@ class HourlySettings(Section):
     def _shape_is_named(self) -> Self:
         if self.method == "given" and self.shape is None:
             raise ValueError("`method: given` needs `shape`, the name of a shape in the `shapes` input")
+        if self.shape is not None and self.method not in ("auto", "given", "none"):
+            raise ValueError(f"`method: {self.method}` makes its own shape: remove it, or remove `shape`")
         return self

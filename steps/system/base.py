@@ -37,11 +37,12 @@ class BaseLoad:
         model: LoadModel | None,
         daily_weather: pd.DataFrame | None,
         calendar_sales: pd.DataFrame,
+        anchor: pd.DataFrame | None,
     ) -> None:
         self.settings, self.horizon, self.model, self._daily_weather = settings, horizon, model, daily_weather
         self.findings: list[Finding] = []
         self.months = Months.of(calendar_sales, model, horizon, settings.timezone)
-        self.losses: Losses = choose_losses(settings.losses, self.months, model, self.findings)
+        self.losses: Losses = choose_losses(settings.losses, self.months, model, anchor, self.findings)
         method = choose_peak_method(settings, model, self.findings)
         self._rules = (
             None if method == "simulation" else PeakRules(settings, method, model, calendar_sales, self.findings)
@@ -95,7 +96,7 @@ class BaseLoad:
         self, shape: np.ndarray, energy_mwh: np.ndarray, peak_mw: np.ndarray, minimum_mw: np.ndarray
     ) -> np.ndarray:
         """`shape`, which has the right energy, bent to the peak and minimum too, except in observed months."""
-        if not self.settings.hourly.calibrate or self.is_observed.all():
+        if not self.settings.hourly.calibrate or self.settings.hourly.method == "none" or self.is_observed.all():
             return shape
         chosen, counts = self.clock.spread(~self.is_observed), np.diff(self.clock.first_hours)[~self.is_observed]
         targets = (values[~self.is_observed] for values in (energy_mwh, peak_mw, minimum_mw))
@@ -162,9 +163,11 @@ def base_load(
     load_model: Mapping[str, pd.DataFrame] | None,
     daily_weather: pd.DataFrame | None,
     calendar_sales: pd.DataFrame,
+    anchor: pd.DataFrame | None = None,
 ) -> BaseLoad:
+    """For a scenario, `anchor` is the `load_anchor` table of the base scenario's `forecast_system`, if it has one."""
     model = LoadModel.from_tables(load_model)
-    return BaseLoad(settings, horizon, inputs.get("shapes"), model, daily_weather, calendar_sales)
+    return BaseLoad(settings, horizon, inputs.get("shapes"), model, daily_weather, calendar_sales, anchor)
 
 
 def _given_shape(name: str, shapes: pd.DataFrame | None) -> np.ndarray:

@@ -65,7 +65,7 @@ def _mean_day(base: BaseLoad, load_mw: np.ndarray, working_only: bool = False) -
     """In each hour, the month's mean for that clock hour."""
     clock = base.clock
     cell = clock.spread(24 * np.arange(len(clock.months))) + clock.hour
-    counted = (clock.days.weekday < 5)[clock.day] if working_only else np.ones(len(cell))
+    counted = (clock.days.day_of_week < 5)[clock.day] if working_only else np.ones(len(cell))
     return (np.bincount(cell, load_mw * counted) / np.bincount(cell, counted))[cell]
 
 

@@ -3,11 +3,12 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from ...common.errors import InputError
 from ...common.findings import Finding
 from ...models.load_factors import mean_by_month
-from ...models.losses import LossFunction, allocate_by_year, first_year_growth, growth_index
+from ...models.losses import LossFunction, allocate_by_year, billing_discount, growth_index
 from ...project.settings.system import LossSettings
 from ..load_model_store import LoadModel
 from .months import Months
@@ -18,6 +19,7 @@ PLAUSIBLE_RATIOS = (0.01, 0.15)
 DRIFT = 0.025
 LEAST_MONTHS = 3
 ASSUMED_NOISE = 0.02
+NOISE_YEARS = 6
 
 _METHODS = {
     "hourly_model": "takes its level and monthly pattern from the hourly model, and its growth from sales",
@@ -34,9 +36,19 @@ class Losses:
     """Physical losses, by which modifiers are grossed up."""
     ratio: float
     """The whole gap between load and sales, as a fraction of load."""
+    first_year: float = 0
+    """For `hourly_model`: the log change in level from the end of history to the first forecast year."""
+    discount: float | None = None
+    """For `hourly_model`: the log change that sales imply beyond `first_year`, which is put down to billing."""
 
 
-def choose_losses(settings: LossSettings, months: Months, model: LoadModel | None, findings: list[Finding]) -> Losses:
+def choose_losses(
+    settings: LossSettings,
+    months: Months,
+    model: LoadModel | None,
+    anchor: pd.DataFrame | None,
+    findings: list[Finding],
+) -> Losses:
     has_model = model is not None and model.energy_mwh is not None
     method = settings.method
     if method == "auto":
@@ -48,6 +60,9 @@ def choose_losses(settings: LossSettings, months: Months, model: LoadModel | Non
             f"loadbook.yaml, losses.method: `{method}` needs a year of `hourly_load`. Add it, or choose `ratio`."
         )
     findings += _history_findings(months)
+    if months.ends_partly_billed:
+        message = "The last month's sales are far below its load, as if partly billed. Loss ratios leave it out."
+        findings.append(Finding("loss_month_left_out", message, "losses", months.name(months.history - 1)))
 
     others = settings.transmission + settings.unaccounted
     ratio = physical = settings.stated_ratio
@@ -67,9 +82,15 @@ def choose_losses(settings: LossSettings, months: Months, model: LoadModel | Non
             findings.append(Finding("loss_ratio_assumed", message))
     assert physical is not None
     curve = settings.curve.model_dump() if settings.curve else {"linear": max(physical - others, 0)}
-    return Losses(
-        method, LossFunction(**curve, transmission=settings.transmission, unaccounted=settings.unaccounted), ratio
-    )
+    function = LossFunction(**curve, transmission=settings.transmission, unaccounted=settings.unaccounted)
+    if method != "hourly_model" or model is None or model.energy_mwh is None:
+        return Losses(method, function, ratio)
+    first_year, discount = _first_year(months, model.energy_mwh, anchor)
+    message = f"The first forecast year's load is {np.expm1(first_year):+.1%} on the level at the end of history."
+    if len(months.with_load) >= 12:
+        message += f" Sales alone imply {np.expm1(first_year + discount):+.1%}; any difference is put down to billing."
+    findings.append(Finding("first_year_level", message, severity="note"))
+    return Losses(method, function, ratio, first_year, discount)
 
 
 def forecast_energy(
@@ -88,7 +109,7 @@ def forecast_energy(
     assert model is not None and model.energy_mwh is not None
     if losses.method == "top_down":
         return allocate_by_year(sales_mwh / (1 - losses.ratio), model.energy_mwh, year)
-    return model.energy_mwh * growth_index(sales_mwh, model.energy_mwh, _first_year(months, model.energy_mwh))
+    return model.energy_mwh * growth_index(sales_mwh, model.energy_mwh, losses.first_year)
 
 
 def past_energy(losses: Losses, months: Months, findings: list[Finding]) -> np.ndarray:
@@ -103,7 +124,9 @@ def past_energy(losses: Losses, months: Months, findings: list[Finding]) -> np.n
         return np.where(np.isnan(recorded_mwh), estimate_mwh, recorded_mwh)
     energy_mwh = recorded_mwh.copy()
     for at in missing:
-        energy_mwh[at] = sales_mwh[at] / (1 - months.loss_ratio(known[np.argsort(np.abs(known - at))[:12]]))
+        energy_mwh[at] = sales_mwh[at] / (
+            1 - months.loss_ratio(known[np.argsort(np.abs(known - at), kind="stable")[:12]])
+        )
     if len(missing):
         message = (
             f"{len(missing)} months of sales lack hourly load. Their net energy for load is estimated from sales, "
@@ -123,22 +146,29 @@ def require_deliverable(values: np.ndarray) -> np.ndarray:
     return values
 
 
-def _first_year(months: Months, model_mwh: np.ndarray) -> float:
-    """The log change in level from the end of history to the first forecast year."""
+def _first_year(months: Months, model_mwh: np.ndarray, anchor: pd.DataFrame | None) -> tuple[float, float]:
+    """The log change in level from the end of history to the first forecast year, and the discount taken off it.
+
+    Under the base scenario's `anchor` the discount is the base's, so all that a scenario changes reaches load.
+    """
     count = min(len(model_mwh), 12)
     first = np.arange(months.history, months.history + count)
     known = months.with_load
     alike = known[np.isin(months.month_of_year[known], months.month_of_year[first])]
-    if len(alike) < count:
-        return 0.0
-    years = alike[len(alike) % count :].reshape(-1, count)[-6:]
-    kept = np.array([1 - months.loss_ratio(year) for year in years])
     ahead = months.sales_mwh[first].sum() / model_mwh[:count].sum()
-    if min(ahead, *kept) <= 0:
-        return 0.0
-    changes = np.diff(np.log(kept))
-    noise = float(np.sqrt(np.mean(changes**2))) if len(changes) else ASSUMED_NOISE
-    return first_year_growth(float(np.log(ahead / kept[-1])), noise)
+    if ahead <= 0:
+        return 0.0, 0.0
+    if len(alike) < count:
+        implied = discount = float(np.log(ahead))
+    else:
+        years = alike[len(alike) % count :].reshape(-1, count)[-NOISE_YEARS:]
+        kept = np.log([1 - months.loss_ratio(year) for year in years])
+        noise = float(np.sqrt(np.mean(np.diff(kept) ** 2))) if len(kept) > 1 else ASSUMED_NOISE
+        implied = float(np.log(ahead) - kept[-1])
+        discount = billing_discount(implied, noise)
+    if anchor is not None:
+        discount = float(anchor["discount"].iloc[0])
+    return implied - discount, discount
 
 
 def _pattern(settings: LossSettings, months: Months) -> np.ndarray:

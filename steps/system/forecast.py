@@ -41,6 +41,8 @@ def forecast_system(
     paths = None if paths is None else _with_peak_only(settings, paths, peak_only_mw)
     output.tables["peak_demand"] = peak_demand(base, cases, share)
     output.tables["annual_peak"] = annual_peak(settings.peak, base, cases, paths, share)
+    if base.losses.discount is not None:
+        output.tables["load_anchor"] = pd.DataFrame({"discount": [base.losses.discount]})
     return output
 
 

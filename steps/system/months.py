@@ -1,6 +1,7 @@
 """Sales and recorded load, side by side by month."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -9,6 +10,8 @@ import pandas as pd
 from ...common.horizon import Horizon
 from ...models.clock import hours_in_months
 from ..load_model_store import LoadModel
+
+PARTLY_BILLED = 0.9
 
 
 @dataclass(frozen=True)
@@ -53,10 +56,18 @@ class Months:
     def month_of_year(self) -> np.ndarray:
         return self.number % 12 + 1
 
-    @property
+    @cached_property
     def with_load(self) -> np.ndarray:
-        """The places of the months that have both sales and recorded load."""
-        return np.flatnonzero(~np.isnan(self.load_mwh))
+        """The places of the months whose sales can be compared with recorded load."""
+        both = np.flatnonzero(~np.isnan(self.load_mwh) & (self.sales_mwh > 0))
+        return both[:-1] if self.ends_partly_billed else both
+
+    @cached_property
+    def ends_partly_billed(self) -> bool:
+        """Whether the last month's sales fall much further short of its load than any of the year's before."""
+        billed = (self.sales_mwh / self.load_mwh)[: self.history][-13:]
+        earlier = billed[:-1][billed[:-1] > 0]
+        return len(earlier) >= 3 and bool(0 < billed[-1] < PARTLY_BILLED * earlier.min())
 
     def loss_ratio(self, at: np.ndarray) -> float:
         """Recorded load less sales, over load."""

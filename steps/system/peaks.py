@@ -13,6 +13,7 @@ from ...project.settings import Settings
 from ..load_model_store import LoadModel
 from .months import Months, month_numbers
 
+_RULE_SETTINGS = ("load_factor", "minimum_ratio", "spread")
 _METHODS = {
     "simulation": "from the hourly model, run over every year of weather",
     "load_factor": "from monthly load factors",
@@ -33,6 +34,11 @@ def choose_peak_method(settings: Settings, model: LoadModel | None, findings: li
         raise InputError(
             f"loadbook.yaml, peak.method: `{method}` needs two years of `hourly_load`. Add them, or choose `auto`."
         )
+    if method == "simulation" and (
+        unused := [key for key in _RULE_SETTINGS if getattr(settings.peak, key) is not None]
+    ):
+        message = "Peaks are simulated, so these settings do nothing. To use them, set `peak.method: load_factor`."
+        findings.append(Finding("peak_setting_unused", message, evidence=", ".join(unused)))
     return method
 
 
@@ -52,7 +58,7 @@ class PeakRules:
         calendar_sales: pd.DataFrame,
         findings: list[Finding],
     ) -> None:
-        self.method, self.model = method, model
+        self.method, self.model, self.summer_months = method, model, settings.peak.summer_months
         peak, season = settings.peak, northern_months(settings, np.arange(1, 13))
         load_factor, minimum_ratio = np.full((2, 12), np.nan)
         self.spread = np.full(12, factors.ASSUMED_SPREAD)
@@ -93,7 +99,8 @@ class PeakRules:
             year = months.number[months.forecast] // 12
             for at in np.flatnonzero(month + 1 == model.response_month):
                 annual_mw = model.response_ratio * mean_mw[at]
-                cases_mw[:, year == year[at]] = np.minimum(cases_mw[:, year == year[at]], annual_mw[:, None])
+                summer = (year == year[at]) & np.isin(month + 1, self.summer_months)
+                cases_mw[:, summer] = np.minimum(cases_mw[:, summer], annual_mw[:, None])
                 cases_mw[:, at] = annual_mw
         for at in np.flatnonzero(cases_mw[0] < mean_mw * (1 - 1e-9)):
             raise InputError(

@@ -1,0 +1,115 @@
+import numpy as np
+import pandas as pd
+import pytest
+import statsmodels.api as sm
+
+from loadbook.models import peak_equations
+from loadbook.models.clock import Clock, hours_in_months
+from loadbook.models.day_types import SUNDAY, WORKING, day_types, holiday_names
+from loadbook.models.hourly_regression import Saturation
+from loadbook.models.hourly_temperature import close_short_gaps, diurnal_curve
+from loadbook.models.load_shapes import PastMonth, from_8760, rank_average, typical_days
+from loadbook.models.losses import LossFunction, billing_discount, growth_index
+
+ZONE = "America/New_York"
+
+
+def clock_of(first, end, zone=ZONE):
+    return Clock.between(pd.Timestamp(first), pd.Timestamp(end), zone)
+
+
+def test_months_have_their_real_hours():
+    months = pd.DatetimeIndex(["2024-02-01", "2024-03-01", "2024-11-01", "2025-02-01"])
+    assert hours_in_months(months, ZONE).tolist() == [696, 743, 721, 672]
+
+
+def test_holidays_fall_on_their_dates_and_observed_days():
+    days = pd.date_range("2026-01-01", "2026-12-31")
+    types = pd.Series(day_types(days, holiday_names(days, "US")), days)
+    assert types[["2026-07-03", "2026-11-26", "2026-05-25"]].tolist() == [SUNDAY] * 3
+    assert types[["2026-07-02", "2026-10-12"]].tolist() == [WORKING] * 2
+
+
+def test_the_diurnal_curve_passes_through_the_days_extremes():
+    grid = diurnal_curve(np.array([80.0, 90.0]), np.array([60.0, 50.0]))
+    assert grid[:, [5, 10, 15]] == pytest.approx(np.array([[60, 70, 80], [50, 70, 90]]))
+    assert grid[0, 22] == pytest.approx((80 + 50) / 2)
+
+
+def test_only_short_gaps_in_temperature_are_closed():
+    grid = np.arange(48.0).reshape(2, 24)
+    grid[0, 3:9] = grid[1, 3:10] = np.nan
+    closed = close_short_gaps(grid)
+    assert closed[0] == pytest.approx(np.arange(24))
+    assert np.isnan(closed[1]).sum() == 7
+
+
+def test_saturation_finds_a_planted_ceiling_and_can_be_undone():
+    index = np.linspace(0, 1, 200_001)
+    load = index - 0.5 * np.maximum(index - 0.95, 0)
+    saturation = Saturation.fit(index, load)
+    assert saturation.apply(index) == pytest.approx(load, abs=1e-3)
+    assert saturation.undo(saturation.apply(index)) == pytest.approx(index)
+
+
+def test_a_loss_curve_by_hand():
+    # At 1,000 MW: 5 + 20 + 30 lost in distribution, 25 in transmission, 5 unaccounted, and 915 delivered.
+    # At 1,100 MW: 5 + 22 + 36.3, 27.5 and 5.5, so 1,003.7 delivered.
+    function = LossFunction(5, 0.02, 3e-5, 0.025, 0.005)
+    assert function.system_load_mw(np.array([915.0])) == pytest.approx([1000])
+    assert function.gross_up(np.array([1000.0]), np.array([88.7])) == pytest.approx([100 / 88.7])
+    # Hours of 500 and 1,500 MW lose 22.5 and 102.5.
+    assert function.distribution_mwh(np.array(2000.0), np.array(2), np.array(1.25)) == pytest.approx(125)
+
+
+def test_growth_follows_sales_and_ignores_their_billing_lag():
+    month = np.arange(60)
+    model = 100 + 20 * np.sin(month * np.pi / 6)
+    index = growth_index(np.roll(model, 1) * 1.02 ** (month // 12), model, first_year=0.0)
+    assert index[30:42] / index[18:30] == pytest.approx(np.full(12, 1.02), abs=1e-4)
+    assert index[:6] == pytest.approx(np.ones(6))
+
+
+def test_first_year_growth_is_discounted_only_as_far_as_billing_is_noisy():
+    assert billing_discount(0.03, noise=0.0) == 0
+    assert billing_discount(0.01, noise=0.005) == pytest.approx(0.005)
+    assert billing_discount(0.20, noise=0.01) == pytest.approx(0.02)
+
+
+def test_least_squares_agrees_with_statsmodels():
+    random = np.random.default_rng(1)
+    terms = peak_equations.energy_terms(random.uniform(1e5, 3e5, 60), np.arange(60) % 12 + 1)
+    peaks = 0.002 * terms["energy_mwh"].to_numpy() + random.normal(0, 20, 60)
+    ours, theirs = peak_equations.least_squares(terms, peaks), sm.OLS(peaks, terms.astype(float)).fit()
+    assert ours.coefficients.to_numpy() == pytest.approx(theirs.params.to_numpy())
+    assert ours.standard_errors.to_numpy() == pytest.approx(theirs.bse.to_numpy())
+    assert ours.r_squared == pytest.approx(theirs.rsquared)
+
+
+def past_august(year, peak_date, peak):
+    days = pd.date_range(f"{year}-08-01", f"{year}-08-31")
+    types = day_types(days, holiday_names(days, None))
+    load = np.where(types == WORKING, 1.0, 0.7)[:, None] * (1 + np.arange(24) / 100)
+    load[peak_date - 1, 16] = peak
+    return PastMonth(load, days.day_of_week.to_numpy(), types)
+
+
+@pytest.mark.parametrize(("make", "peak_date"), [(lambda *same: rank_average(*same, 4, 3), 28), (typical_days, None)])
+def test_averaged_shapes_keep_the_extreme_and_the_weekends(make, peak_date):
+    clock = clock_of("2025-08-01", "2025-09-01")
+    types = day_types(clock.days, holiday_names(clock.days, None))
+    grid = make({8: [past_august(2022, 3, 2.0), past_august(2023, 15, 3.0)]}, clock, types)
+    day, hour = np.unravel_index(grid.argmax(), grid.shape)
+    assert (grid.max(), hour, types[day]) == (pytest.approx(2.5), 16, WORKING)
+    assert peak_date in (None, day + 1)  # The fourth Thursday.
+    assert grid[types != WORKING].mean() < 0.75 * grid[types == WORKING].mean()
+
+
+def test_a_given_shape_keeps_standard_time_and_moves_to_the_years_weekdays():
+    days = pd.date_range("2023-01-01", "2023-12-31")
+    year = np.where(days.day_of_week < 5, 2.0, 1.0)[:, None] * np.where(np.arange(24) == 12, 5, 1)
+    clock = clock_of("2028-01-01", "2029-01-01")
+    types = day_types(clock.days, holiday_names(clock.days, "US"))
+    load = pd.Series(from_8760(year.ravel(), clock, types), clock.hours)
+    assert load[["2028-02-29 12:00", "2028-07-05 13:00", "2028-07-05 12:00"]].tolist() == [10, 10, 2]
+    assert load[["2028-07-04 13:00", "2028-07-08 13:00", "2028-12-31 12:00"]].tolist() == [5, 5, 5]
