@@ -1,7 +1,53 @@
-"""A release's report."""
+"""`report.html`: one file that needs no network."""
 
+import base64
+import gzip
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from ...common.errors import LoadbookError
+from ...warehouse.connect import open_release
 from ...warehouse.releases import Release
+from .data import ASSETS, Tables
+from .pages import pages
 
 
 def write_report(release: Release, previous: Release | None) -> None:
-    release.report.write_text("<!doctype html><title>loadbook</title>", encoding="utf-8")
+    """A territory's page is compressed, and is unpacked by the browser when it is opened."""
+    templates = _templates()
+    plain, packed = {}, {}
+    with open_release(release) as connection:
+        tables = Tables(connection)
+        name = tables.rows("release")[""][0]["name"]
+        for page in pages(tables, release, previous, name):
+            html = templates.get_template("page.html").render(page=page)
+            if "-" in page.id:
+                packed[page.id] = (page.title, base64.b64encode(gzip.compress(html.encode(), 3, mtime=0)).decode())
+            else:
+                plain[page.id] = html
+    scripts = [_plotly(), ASSETS / "charts.js", ASSETS / "report.js"]
+    templates.get_template("report.html").stream(
+        name=name,
+        manifest=release.manifest,
+        plain=plain,
+        packed=packed,
+        style=(ASSETS / "report.css").read_text(encoding="utf-8"),
+        scripts=[path.read_text(encoding="utf-8") for path in scripts],
+    ).dump(str(release.report), encoding="utf-8")
+
+
+@cache
+def _templates() -> Environment:
+    loader = FileSystemLoader(ASSETS)
+    return Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
+
+
+def _plotly() -> Path:
+    """Plotly.js as the plotly package ships it, found without the cost of importing the package."""
+    spec = find_spec("plotly")
+    if spec and spec.origin and (path := Path(spec.origin).parent / "package_data" / "plotly.min.js").is_file():
+        return path
+    raise LoadbookError("The report needs Plotly.js, from the package plotly. Install it with `pip install plotly`.")
