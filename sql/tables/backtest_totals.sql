@@ -1,0 +1,14 @@
+-- One row per origin and month: a forecast of all classes together from a past origin, and what was billed.
+create table backtest_totals (
+    territory varchar,
+    scenario varchar,
+    origin date,           -- The last month of sales that the forecast saw
+    month date,
+    months_ahead integer,  -- Months after the origin, from 1
+    weather varchar,       -- `normal` or `observed`: what the forecast was given
+    forecast_mwh double,   -- The equations' forecast, without modifiers [MWh]
+    low_mwh double,        -- The low end of its 95% band [MWh]
+    high_mwh double,       -- The high end of its 95% band [MWh]
+    naive_mwh double,      -- The seasonal naive forecast: the same month's latest sales at the origin [MWh]
+    actual_mwh double      -- Billed sales, as reported [MWh]
+);
