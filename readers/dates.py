@@ -99,9 +99,11 @@ def _exists(stamp: Stamp) -> bool:
 
 
 def month_number(cell: Cell) -> int:
-    """1 to 12 for `7`, `07`, `M07`, `Jul` or `July`, and otherwise 0."""
+    """1 to 12 for `7`, `07`, `M07`, `Jul`, `July` or `07 - Jul`, and otherwise 0."""
     text = text_of(cell).lower().rstrip(".")
     found = re.fullmatch(r"m?(0?[1-9]|1[0-2])(\.0)?", text)
+    if (both := re.fullmatch(r"(\d\d?)\W+([a-z]+)", text)) and MONTHS.get(both[2]) == int(both[1]):
+        return int(both[1])
     return int(found[1]) if found else MONTHS.get(text, 0)
 
 
@@ -224,7 +226,8 @@ def read_days(table: Table, column: str, reading: Reading, optional: bool = Fals
 
 def read_months(table: Table, column: str, reading: Reading) -> np.ndarray:
     if "year" in table.columns and each(table.columns[column], month_number, int).any():
-        table = _with_parts(table, column, [table.columns["year"], table.columns[column]])
+        months = each(table.columns[column], lambda cell: float(month_number(cell)) or cell)
+        table = _with_parts(table, column, [table.columns["year"], months])
     days, spans = read_stamps(table, column, "month", reading)
     if (spans > 1).any():
         raise table.error(column, spans > 1, f"is a year or a quarter, not a month. Write it as {_EXAMPLES['month']}.")

@@ -12,7 +12,9 @@ from .table import Reading
 from .units import bases_in, is_unit_word, parse_unit, words
 
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
-_TOKENS = re.compile(r"[^\W_]+|[$€£%#]")
+_TOKENS = re.compile(r"[A-Z][a-z]{2,}(?=[A-Z])|[^\W_]+|[$€£%#]")
+_UNSURE_SCALE = re.compile(r"m|mm|k|b|kelvin|x?10+|lakhs?|crores?")
+"""Words that change a unit in a way that cannot be known: M is a thousand to some and a million to others."""
 _CLOCK_WORDS = {*ZONE_HOURS, "local", "ept", "cpt", "mpt", "ppt", "prevailing"}
 _RATE = re.compile(r"(?:/|\bper\b)(?!\s*(?:y|mo|day|h(?:ouse|h|ome)))", re.IGNORECASE)
 _DERIVED = {"price", "avg", "average", "per", "percent", "change", "growth", "budget", "forecast", "variance"}
@@ -46,6 +48,8 @@ def meaning_of(header: str, reading: Reading) -> Meaning | None:
     for name, written in reading.options.columns.items():
         if fold(header) == fold(written) or fold(_BRACKETS.sub("", header)) == fold(written):
             return Meaning(name, _unit_anywhere(header, spec.by_name[name]), MAPPED)
+    if not re.search(r"[^\W\d]|[$€£]", header):
+        return None
     core = words(_BRACKETS.sub(" ", header)) or words(header)
     for column in spec.by_name.values():
         if column.name not in reading.options.columns:
@@ -72,22 +76,27 @@ def _as_number(header: str, core: tuple[str, ...], column: Column) -> Meaning | 
     spellings = _number_spellings(header, column)
     name = "".join(word for word in core if not is_unit_word(word, column.quantity))
     only_unit = not name and column.quantity in ("energy", "power", "money") and bases_in(header, column.quantity)
-    if not (name in spellings or "".join(core) in spellings or only_unit) or _RATE.search(header):
+    is_own = "".join(core) == column.name.replace("_", "")
+    if not (is_own or name in spellings or "".join(core) in spellings or only_unit) or _RATE.search(header):
         return None
-    rank = EXACT if "".join(core) == column.name.replace("_", "") else 1
+    rank = EXACT if is_own else 1
     if column.quantity == "plain":
         return Meaning(column.name, rank=rank)
     unit = _unit_anywhere(header, column)
     unknown = [text for text in _BRACKETS.findall(header) if parse_unit(text, column.quantity) is None]
     if unknown and column.quantity in ("energy", "power") and not bases_in(unit, column.quantity):
         unit = unknown[0]
+    elif is_own and not unit:
+        unit = column.unit
     return Meaning(column.name, unit, rank)
 
 
 def _unit_anywhere(header: str, column: Column) -> str:
     if column.quantity == "plain":
         return ""
+    bracketed = words(" ".join(_BRACKETS.findall(header)))
     found = [word for word in words(header) if is_unit_word(word, column.quantity)]
+    found += [word for word in bracketed if _UNSURE_SCALE.fullmatch(word) and word not in found]
     unit = parse_unit(" ".join(found), column.quantity)
     return " ".join(found) if unit is None or unit.base not in ("", "count") or unit.scale != 1 else ""
 

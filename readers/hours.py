@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from .clock_changes import HOUR, to_utc
 from .dates import BEFORE_CLOCK, CLOCK, EXCEL_EPOCH, read_days
-from .table import Cell, Reading, Table, objects, text_of
+from .table import Cell, Reading, Table, each, objects, text_of
 from .units import words
 
 ZONE_HOURS = {"z": 0, "utc": 0, "gmt": 0, "est": -5, "edt": -4, "cst": -6, "cdt": -5, "mst": -7, "mdt": -6}
@@ -70,8 +70,7 @@ def read_hours(
     codes, distinct = pd.factorize(table.columns[column])
     everything = np.arange(len(codes))
     if (instants := _with_offsets(distinct)) is not None:
-        ending = _is_ending(table, column, None, reading)
-        return everything, instants[codes] - HOUR * ending
+        return everything, instants[codes] - HOUR * _is_ending(table, column, None, reading)
 
     clocks = [clock_of(cell) for cell in distinct]
     if (bad := np.array([clock is None or clock.minutes > 25 * 60 for clock in clocks])).any():
@@ -98,9 +97,14 @@ def read_hours(
     zone = reading.options.timezone or table.hints.timezone
     if zone is None and header_zone is not None:
         zone = f"Etc/GMT{-header_zone:+}"
+    if "timezone" in table.columns and zone is None:
+        named = each(table.columns["timezone"], lambda cell: ZONE_HOURS.get(text_of(cell).lower(), np.nan), float)
+        offsets = np.where(np.isnan(offsets), 60 * named, offsets)
     naive = np.isnan(offsets)
     stated = local[~naive] - offsets[~naive].astype(int) * np.timedelta64(60, "s")
     load = values.get("load_mw", np.ones(len(codes)))
+    if not naive.any():
+        return everything, stated
     hours = pd.DataFrame({"series": series, "day": days, "local": local, "repeat": repeats, "load": load})[naive]
     placed = to_utc(hours, zone or reading.timezone, ending, table, column, reading)
     if "load_mw" in values:

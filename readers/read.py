@@ -15,7 +15,7 @@ from .layout import NoTable
 from .options import InputOptions
 from .published import recognise
 from .published.eia import without_unserved_sectors
-from .rows import without_named_totals, without_summed_class
+from .rows import without_named_totals, without_unnamed_totals
 from .sae import read_sae
 from .selection import select
 from .specs import SPECS
@@ -115,7 +115,7 @@ def _completed(frame: pd.DataFrame, reading: Reading) -> pd.DataFrame:
             message = f"There are no customer counts. If the file has them, see {reading.setting('columns.customers')}."
             reading.note("customers_absent", message, source, "warning")
             frame["customers"] = np.nan
-        return without_summed_class(frame, reading)
+        return without_unnamed_totals(frame, reading)
     return _common_year(frame, reading) if spec.name == "shapes" else frame
 
 

@@ -8,8 +8,8 @@ import pandas as pd
 from ..common.names import fold
 from .dates import MONTHS
 from .hours import ZONE_HOURS
-from .numbers import is_missing, is_number
-from .table import Cell, Reading, Table, each, listed, quoted, text_of
+from .numbers import is_number
+from .table import Cell, Reading, Table, each, listed, quoted, repeated, text_of
 
 _DIGITS = re.compile(r"\d[\d\s/:.,+TZ-]*")
 _TIME_WORDS = {*MONTHS, *ZONE_HOURS, "q", "qtr", "m", "t", "am", "pm", "a", "p", "he", "hb", "h", "hr", "dst", "x"}
@@ -24,18 +24,10 @@ _TOTAL = re.compile(
     r"(grand |sub-? ?)?totals?:?|sum|all (classes|sectors|customers|regions|cycles)"
     r"|total (all|system|company|retail|sales)( \w+)?|(system|company|retail) total"
 )
-_PARTS = (
-    "customer_class",
-    "region",
-    "cycle",
-    "service",
-    "provider",
-    "territory",
-    "layer",
-    "technology",
-    "facility",
-    "end_use",
-)
+_PARTS_OF_CLASS = ("region", "cycle", "service", "provider")
+_PARTS = ("customer_class", *_PARTS_OF_CLASS, "territory", "layer", "technology", "facility", "end_use")
+_CHANCE_MONTHS = 3
+"""In fewer months than this, one series might equal the sum of the others by chance."""
 
 
 def is_time(cell: Cell) -> bool:
@@ -122,18 +114,40 @@ def without_named_totals(tables: list[Table], reading: Reading) -> list[Table]:
     }
     known = {fold(text_of(cell)) for cells in distinct.values() for cell in cells} - {""}
     for column, cells in distinct.items():
-        totals = {cell for cell in cells if is_total(text_of(cell)) or _total_of(text_of(cell)) in known}
-        if not totals or all(cell in totals or is_missing(cell) for cell in cells):
-            continue
-        kept = []
-        for table in tables:
-            if column in table.columns and (drop := each(table.columns[column], totals.__contains__, bool)).any():
-                evidence = f"{listed(map(quoted, pd.unique(table.columns[column][drop])))} in {table.place(drop)}"
-                reading.note("totals_skipped", "Totals were left out, since their parts are given.", evidence)
-                table = table.take(~drop)
-            kept.append(table)
-        tables = kept
+        if totals := {cell for cell in cells if is_total(text_of(cell)) or _total_of(text_of(cell)) in known}:
+            tables = _without(tables, column, totals, reading)
     return tables
+
+
+def _without(tables: list[Table], column: str, totals: set[Cell], reading: Reading) -> list[Table]:
+    """A class whose only region is `Total` has no parts, and keeps its rows as a class with no regions."""
+    within = [] if column == "territory" else [name for name in ("territory", "customer_class") if name != column]
+
+    def groups(table: Table) -> np.ndarray:
+        names = (
+            each(table.columns[name], lambda cell: fold(text_of(cell)) + "\n")
+            for name in within
+            if name in table.columns
+        )
+        return sum(names, repeated("", len(table.rows)))
+
+    holders = [table for table in tables if column in table.columns]
+    marks = [each(table.columns[column], totals.__contains__, bool) for table in holders]
+    with_parts = {
+        group
+        for table, total in zip(holders, marks, strict=True)
+        for group in pd.unique(groups(table)[~total & (table.columns[column] != "")])
+    }
+    kept = [table for table in tables if column not in table.columns]
+    for table, total in zip(holders, marks, strict=True):
+        drop = total & each(groups(table), with_parts.__contains__, bool)
+        if drop.any():
+            evidence = f"{listed(map(quoted, pd.unique(table.columns[column][drop])))} in {table.place(drop)}"
+            reading.note("totals_skipped", "Totals were left out, since their parts are given.", evidence)
+        if column in _PARTS_OF_CLASS:
+            table.columns[column] = np.where(total, "", table.columns[column])
+        kept.append(table.take(~drop))
+    return kept
 
 
 def _total_of(name: str) -> str:
@@ -141,18 +155,21 @@ def _total_of(name: str) -> str:
     return (found[1] or found[2]) if found else ""
 
 
-def without_summed_class(sales: pd.DataFrame, reading: Reading) -> pd.DataFrame:
-    """Leaves out a class that, whatever its name, is the sum of the others in every month."""
-    months = sales.groupby(["territory", "month"], sort=False).ngroup().to_numpy()
-    energy = sales["sales_mwh"].fillna(0).to_numpy()
-    half, parts = np.bincount(months, energy)[months] / 2, np.bincount(months, energy != 0)[months]
-    sums = (np.abs(energy - half) <= 1e-4 * np.abs(half)) & (parts >= 3)
-    if sums.sum() < 3:
-        return sales
-    by_class = pd.Series(sums).groupby([sales["territory"].to_numpy(), sales["customer_class"].to_numpy()])
-    drop = (by_class.transform("all") & (by_class.transform("size") >= 3)).to_numpy()
-    if drop.any():
-        evidence = f"{listed(map(quoted, sales['customer_class'][drop].unique()))} in {sales['source'][drop].iloc[0]}"
-        message = "A class that equals the sum of the others in every month was left out as their total."
-        reading.note("totals_skipped", message, evidence, "warning")
-    return sales[~drop]
+def without_unnamed_totals(sales: pd.DataFrame, reading: Reading) -> pd.DataFrame:
+    """Leaves out a class or a region that, whatever its name, is the sum of the others in every month."""
+    for column in (name for name in ("region", "cycle", "service", "customer_class") if name in sales):
+        within = ["territory"] if column == "customer_class" else ["territory", "customer_class"]
+        months = sales.groupby([*within, "month"], sort=False).ngroup().to_numpy()
+        energy = sales["sales_mwh"].fillna(0).to_numpy()
+        half, parts = np.bincount(months, energy)[months] / 2, np.bincount(months, energy != 0)[months]
+        sums = (np.abs(energy - half) <= 1e-4 * np.abs(half)) & (parts >= 3)
+        if sums.sum() < _CHANCE_MONTHS:
+            continue
+        by_series = pd.Series(sums).groupby([sales[name].to_numpy() for name in (*within, column)])
+        drop = (by_series.transform("all") & (by_series.transform("size") >= _CHANCE_MONTHS)).to_numpy()
+        if drop.any():
+            evidence = f"{listed(map(quoted, sales[column][drop].unique()))} in {sales['source'][drop].iloc[0]}"
+            message = f"A `{column}` that equals the sum of the others in every month was left out as their total."
+            reading.note("totals_skipped", message, evidence, "warning")
+            sales = sales[~drop]
+    return sales

@@ -77,13 +77,14 @@ _PARTS = {
     "quarter": "qtr",
     "month": "mo mon mm",
     "day": "dayofmonth dd dy",
+    "timezone": "tz",
     "date": "localdate operatingdate operatingday oprdate operday tradedate deliverydate",
 }
 _PARTS_OF = {
     "month": ("year",),
     "date": ("year", "month", "day"),
     "period": ("year", "quarter"),
-    "hour": ("date", "year", "month", "day"),
+    "hour": ("date", "year", "month", "day", "timezone"),
 }
 _AREAS = {"state": "statecode", "zone": "loadzone"}
 
@@ -102,7 +103,7 @@ _CLASSES += " rate rateschedule"
 _CLASS = _text("customer_class", _CLASSES)
 _ANY_CLASS = _text("customer_class", _CLASSES, False)
 _SALES = "sales billedsales retailsales energysales energy billedenergy usage consumption billed sold totalsales"
-_SALES += " use energysold energydelivered delivered deliveries netsales electricitysales volume"
+_SALES += " energysold energydelivered delivered deliveries netsales electricitysales volume"
 _CUSTOMERS = (
     "customer customercount numberofcustomers noofcustomers numcustomers custcount cust custs accounts accountcount "
     "numberofaccounts meters metercount consumers cons avgcustomers averagecustomers customersbilled"
@@ -162,7 +163,7 @@ _SPECS = (
                 "temperature",
                 "F",
             ),
-            _number("precip_in", "precip precipitation prcp rain rainfall pcpn", "depth", "in", False),
+            _number("precip_in", "precip precipitation prcp rain rainfall pcpn totalprecip", "depth", "in", False),
         ),
         across="station",
         unnamed="station",
@@ -181,7 +182,9 @@ _SPECS = (
         Column("month", "month", _MONTHS),
         (
             _text("cycle", _CYCLES),
-            Column("read_date", "date", "meterreaddate scheduledreaddate readingdate dateread read readday date"),
+            Column(
+                "read_date", "date", "meterreaddate scheduledreaddate readingdate dateread read readday enddate date"
+            ),
             _REGION,
             _number("customers", _CUSTOMERS, "count", required=False),
             _text("schedule", "readschedule", False),

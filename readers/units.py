@@ -21,7 +21,7 @@ _SIZES: dict[Quantity, dict[str, float]] = {
     "count": {"count": 1.0},
     "plain": {},
 }
-_SCALES = {"thousand": 1e3, "million": 1e6, "billion": 1e9, "tenths": 0.1, "hundredths": 0.01}
+_SCALES = {"thousand": 1e3, "million": 1e6, "billion": 1e9, "hundreds": 100.0, "tenths": 0.1, "hundredths": 0.01}
 _BASES = {base for sizes in _SIZES.values() for base in sizes}
 _FILLERS = {"of", "in", "deg", "degree", "degrees", "us"}
 _REWRITES = [
@@ -35,7 +35,7 @@ _REWRITES = [
         (r"\bmillimet(?:er|re)s?\b", "mm"),
         (r"\b(?:dollars?|eur|euros?|cad|gbp)\b", "usd"),
         (r"\bpct\b", "percent"),
-        (r"\b(?:x )?(?:1 ?)?000(?: ?s)?\b|\bthousands\b|\bthous\b", "thousand"),
+        (r"\b(?:x ?)?(?:1 ?)?000(?: ?s)?\b|\bthousands\b|\bthous\b", "thousand"),
         (r"\bmillions\b|\bmil\b|\bmn\b", "million"),
         (r"\bbillions\b|\bbn\b", "billion"),
         (r"\busd k\b|\bk ?usd\b", "thousand usd"),

@@ -30,8 +30,8 @@ def stacked(table: Table, layout: Layout, measure: Meaning, reading: Reading) ->
         filled |= columns[name] != ""
         if any(units := objects(layout.spread[block[name]].unit if name in block else "" for block in blocks)):
             long.units[name] = units.repeat(count)
-    if layout.spread_key == "hour_start" and re.match(r"(?i)he|hour ?end", labels[0]):
-        long.headers["hour_start"] = "hour ending"
+    if layout.spread_key == "hour_start":
+        long.headers["hour_start"] = "hour ending" if re.match(r"(?i)he|hour ?end", labels[0]) else "hour"
     message = f"The headers were read as values of `{layout.spread_key}`. An empty cell under one gives no row."
     reading.note("wide_layout", message, f"{table.source}: {listed(labels)}")
     return long.take(filled)

@@ -79,6 +79,8 @@ def spread_over_names(sheet: Sheet, layout: Layout, reading: Reading) -> None:
     spec = reading.spec
     measures = ({column.name for column in spec.measures} | {"value"}) & layout.fixed.keys()
     lead = spec.main or spec.measures[0].name
+    if "unit" in layout.fixed and holds_values(sheet.cells[layout.first_row :, layout.fixed["unit"]], spec):
+        del layout.fixed["unit"]
     named, bare = _name_headers(sheet, layout, measures, spec)
     names = {fold(meaning.label) for meaning in named.values() if meaning.column == lead}
     own = measures - layout.rivals.keys()

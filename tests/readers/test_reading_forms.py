@@ -116,6 +116,9 @@ SALES_LAYOUTS = {
         01JAN2020|Commercial|2.5|GWh|40
         01FEB2020|Residential|1100|MWh|1510
         01FEB2020|Commercial|2400|MWh|41""",
+    "camel case": """Year,Month,ResidentialSalesMWh,ResidentialCustomers,Commercial kWh (x1000),CommercialCustomers
+        2020,01 - Jan,1200.5,1500,2500,40
+        2020,02 - Feb,1100,1510,2400,41""",
     "lined up with spaces": """month    class        sales_mwh  customers
         2020M01  Residential     1200.5       1500
         2020M01  Commercial        2500         40
@@ -141,6 +144,12 @@ def test_a_class_that_is_the_sum_of_the_others_is_a_total_whatever_its_name(read
     frame, findings = read("month,A MWh,B MWh,Acme MWh\n2020-01,1,2,3\n2020-02,4,6,10\n2020-03,5,2,7\n")
     assert set(frame["customer_class"]) == {"A", "B"}
     assert findings["totals_skipped"].severity == "warning"
+
+
+def test_a_total_is_kept_where_it_has_no_parts(read):
+    lines = [f"2020-0{month},{row},1" for month in "123" for row in ("a,N,1", "a,S,2", "a,,3", "b,Total,9")]
+    frame, _ = read("\n".join(["month,class,region,MWh,customers", *lines]))
+    assert set(rows(frame, "customer_class", "region", "sales_mwh")) == {("a", "N", 1), ("a", "S", 2), ("b", "all", 9)}
 
 
 @pytest.mark.parametrize("name", ["O'Brien; <b>=1+1", "../x", "NA", "Total Electric Homes", "007", "1.50", "#1"])
@@ -306,6 +315,7 @@ def test_the_order_of_day_and_month_is_settled_by_the_column(read, cells, option
         (HEADER + '2020-01,a,1.5,2\n2020-02,a,"1,5",2\n', "rows 2 and 3.*decimal comma"),
         (HEADER.replace(",", ";") + "2020-01;a;1.234;2\n", "inputs.sales.decimal"),
         ("month,class,Sales (therms),customers\n2020-01,a,1,2\n", "`therms` is not a unit"),
+        ("month,class,Sales (MkWh),customers\n2020-01,a,1,2\n", "is not a unit"),
         ("month,class,sales_mwh (kWh),customers\n2020-01,a,1,2\n", "is not a unit"),
         ("month,class,Sales kWh,Usage MWh\n2020-01,a,1,2\n", "could each be `sales_mwh`"),
         ("Year,Class,Nov,Dec,Jan\n2020,a,1,2,3\n", "may be fiscal"),
@@ -418,11 +428,11 @@ def test_quarterly_drivers(read, content):
 
 
 def test_each_driver_has_its_own_frequency(read):
-    frame, _ = read("date,cpi,people\n2019-12-31,1,10\n2020-01-31,2,\n2020-12-31,3,11\n", "drivers")
+    frame, _ = read("date,cpi,units\n2019-12-31,1,10\n2020-01-31,2,\n2020-12-31,3,11\n", "drivers")
     assert rows(frame, "series", "period_start", "period_months")[2:] == [
         ("cpi", "2020-12-01", 1),
-        ("people", "2019-01-01", 12),
-        ("people", "2020-01-01", 12),
+        ("units", "2019-01-01", 12),
+        ("units", "2020-01-01", 12),
     ]
     with pytest.raises(InputError, match="several dates in a month"):
         read("date,rate\n2020-01-01,1\n2020-01-08,2\n", "drivers")

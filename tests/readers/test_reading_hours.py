@@ -46,6 +46,7 @@ FORMS = {
     "local": ("hour_start", {}, lambda t: f"{t:%Y-%m-%d %H:%M}"),
     "am and pm": ("Timestamp", {}, lambda t: f"{t:%m/%d/%Y %I:%M:%S %p}"),
     "abbreviations": ("time", {}, lambda t: f"{t:%Y-%m-%d %H:%M %Z}"),
+    "zone column": ("time,Time Zone", {}, lambda t: f"{t.tz_convert('America/Chicago'):%Y-%m-%d %H:%M,%Z}"),
     "sas": ("datetime", {}, lambda t: f"{t:%d%b%Y:%H:%M:%S}".upper()),
     "utc header": ("Time (UTC)", {}, lambda t: f"{t.tz_convert('UTC'):%Y-%m-%d %H:%M}"),
     "standard time": ("time", {"timezone": "Etc/GMT+5"}, lambda t: f"{t.tz_convert('Etc/GMT+5'):%Y-%m-%d %H:%M}"),
