@@ -19,7 +19,7 @@ _COUNTING = (
 
 class _Modifier(Section):
     reason: str = Field("", description="Why the layer is there. Published with it.")
-    scale: float = Field(1, ge=0, le=100, description="Multiplies what the layer adds, for a quick scenario.")
+    scale: float = Field(1, ge=0, le=100, description="Multiplies its growth since the last actual. 0 freezes it.")
 
 
 class _InClasses(_Modifier):

@@ -50,6 +50,8 @@ class Adoption:
 
 def read_record(context: Context, layer: str, technology: str) -> Record:
     rows = context.select(layer, "adoption", "technology", technology)
+    if later := int((rows["month"] >= context.horizon.start).sum()):
+        context.note("adoption_after_sales", layer, f"{later} records dated after the last sales month are not used.")
     rows = rows[(rows["month"] < context.horizon.start) & rows["units"].notna()]
     if rows.empty:
         raise context.error(
@@ -65,7 +67,8 @@ def read_record(context: Context, layer: str, technology: str) -> Record:
         context.note("adoption_interpolated", layer, f"{missing} months between records of adoption were interpolated.")
     if record.months < context.history:
         message = f"Adoption is recorded to {context.months[record.months - 1]:%Y-%m}, and modelled from there."
-        context.note("adoption_ends_early", layer, message)
+        report = context.warn if context.history - record.months > 12 else context.note
+        report("adoption_ends_early", layer, message)
     return record
 
 

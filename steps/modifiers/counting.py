@@ -36,21 +36,26 @@ def make_layer(context: Context, name: str, spec: Modifier, impacts: list[Impact
     for impact in impacts:
         profile = impact.profile
         per_unit = np.ones((len(context.months), 1)) if impact.peak_only else profile.monthly_mwh[:, None]
-        whole = impact.level * per_unit
-        change = impact.level[history:] - (impact.level[history - 1] if impact.latest is None else impact.latest)
-        new = change * per_unit[history:]
+        latest = impact.level[history - 1] if impact.latest is None else impact.latest
+        change = spec.scale * (impact.level[history:] - latest)
+        whole = np.concatenate([impact.level[:history], latest + change]) * per_unit
         if rule == "above_sample":
             counted = above_sample(whole, in_sample, history)
         elif rule == "regressor":
-            counted = np.zeros_like(new)
+            counted = whole[history:] - (impact.level * per_unit)[history:]
+        elif rule == "new" or (rule == "added_back" and impact.peak_only):
+            counted = change * per_unit[history:]
         else:
-            counted = new if rule == "new" or (impact.peak_only and rule == "added_back") else whole[history:]
+            counted = whole[history:]
+        if np.abs(whole[history:] - counted).max() > 1e-9:
+            message = f"By `counting: {rule}`, part or all of its impact is taken to be in the forecast already."
+            context.note("modifier_already_counted", name, message)
         if impact.peak_only:
-            peak_mw += spec.scale * counted
+            peak_mw += counted
             continue
-        counted_mwh += spec.scale * counted
-        embedded_mwh += spec.scale * (whole[history:] - counted)
-        shaped = spec.scale * change.sum(axis=1)[month]
+        counted_mwh += counted
+        embedded_mwh += whole[history:] - counted
+        shaped = change.sum(axis=1)[month]
         load_mw += shaped * profile.hourly_mw
         if profile.under_weather:
             following.append((shaped, profile))

@@ -72,8 +72,11 @@ def _mandated(context: Context, layer: str, spec: Solar, shares: np.ndarray, fir
     if spec.new_home_share and spec.new_homes:
         homes[first:] = np.maximum(driver_values(context, spec.new_homes, first), 0)
     elif spec.new_home_share:
-        # Accounts that close and reopen with the seasons are not new homes.
-        homes[first:] = np.diff(np.maximum.accumulate(context.customers(layer, shares)[first - 1 :]))
+        # Growth over a year, within the forecast: neither seasonal accounts nor a noisy last count are new homes.
+        counts = context.customers(layer, shares)[context.history :]
+        if span := min(12, len(counts) - 1):
+            growth = np.maximum(counts[span:] - counts[:-span], 0) / span
+            homes[first:] = np.pad(growth, (len(homes) - first - len(growth), 0), "edge")
     return homes * held(spec.new_home_share, context.years)
 
 

@@ -118,7 +118,7 @@ def test_growing_solar_moves_the_summer_peak_into_the_evening(demo):
     def first_and_last(tables):
         return tables["annual_peak"].query("weather_case == '1-in-2' and is_forecast")["peak_hour"].iloc[[0, -1]]
 
-    no_more = {"policy": {2026: -1}, "new_home_share": {}}
+    no_more = {"scale": 0}
     frozen = demo.settings.overlaid({"modifiers": {"rooftop_solar": no_more, "business_solar": no_more}})
     first, last = first_and_last(demo.tables)
     assert first <= 16 and last >= 19

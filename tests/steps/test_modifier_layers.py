@@ -124,6 +124,12 @@ def test_self_generation_in_the_equations(counting, added_back, counted):
     assert energy(one(spec, facilities=facilities())[0])["2026-01-01"] == pytest.approx(counted)
 
 
+@pytest.mark.parametrize(("counting", "mean_mw"), [("new", -1.5), ("added_back", -2.5), ("regressor", -1)])
+def test_scale_multiplies_only_what_is_still_to_come(counting, mean_mw):
+    layer, _ = one({"kind": "self_generation", "counting": counting, "scale": 3}, facilities=facilities())
+    assert energy(layer)["2026-01-01"] == pytest.approx(mean_mw * 744)
+
+
 def test_solar_already_in_the_hourly_load_is_not_carved_out_of_midday_again():
     old_only = facilities(technology="solar").iloc[:1]
     base_mw = 200 + 50 * np.sin(np.arange(len(HOURS)))
