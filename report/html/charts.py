@@ -13,7 +13,7 @@ PALETTE = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#5
 """Okabe and Ito's colours, which stay apart in the common kinds of colour blindness, with violet for their yellow."""
 BLUE, ORANGE, GREEN, PINK, SKY, RED, VIOLET = PALETTE
 DASHES = ("solid", "dash", "dot", "dashdot")
-_FIGURES_KEPT = 5
+_FIGURES_KEPT = 6
 
 
 @dataclass(frozen=True)
@@ -39,14 +39,14 @@ class Plot:
     forecast_from: int | None = None
     """The year or month from which the background is shaded."""
     x_title: str = ""
-    from_zero: bool = False
 
     def data(self) -> dict[str, Any]:
         """Values go as whole numbers, to be divided by ten to the power `decimals`."""
         sized = [(trace, np.flatnonzero(np.isfinite(trace.y))) for trace in self.traces]
         drawn = [(trace, places) for trace, places in sized if len(places)]
         largest = max((float(np.abs(trace.y[places]).max()) for trace, places in drawn), default=0) or 1
-        decimals = min(max(_FIGURES_KEPT - 1 - math.floor(math.log10(largest)), 0), 12)
+        kept_figures = _FIGURES_KEPT + (4 if self.axis == "category" else 0)  # Its bars are differences.
+        decimals = min(max(kept_figures - 1 - math.floor(math.log10(largest)), 0), 12)
         traces = []
         for trace, places in drawn:
             kept = slice(places[0], places[-1] + 1)
@@ -54,7 +54,7 @@ class Plot:
             own |= {"first": int(self.first + places[0])} if trace.x is None else {"x": list(trace.x[kept])}
             own |= {} if trace.low is None else {"low": _whole(trace.low[kept], decimals)}
             traces.append(own | {"y": _whole(trace.y[kept], decimals)})
-        layout = {"axis": self.axis, "unit": self.unit, "xTitle": self.x_title, "fromZero": self.from_zero}
+        layout = {"axis": self.axis, "unit": self.unit, "xTitle": self.x_title}
         return layout | {"forecastFrom": self.forecast_from, "decimals": decimals, "traces": traces}
 
 

@@ -1,6 +1,5 @@
 """A release's tables as arrays. Each query runs once, for all territories, when a section first asks for it."""
 
-import re
 from collections import defaultdict
 from functools import cached_property
 from itertools import pairwise
@@ -12,11 +11,11 @@ import pyarrow.compute as arrow
 from duckdb import DuckDBPyConnection
 
 from ...common.names import BASE_SCENARIO
+from ..named_queries import named_queries
 
 ASSETS = Path(__file__).parent / "assets"
 
-_PARTS = re.split(r"^-- name: (\w+)$", (ASSETS / "queries.sql").read_text(encoding="utf-8"), flags=re.MULTILINE)
-_QUERIES = {name: text.strip().removesuffix(";") for name, text in zip(_PARTS[1::2], _PARTS[2::2], strict=True)}
+_QUERIES = named_queries(ASSETS / "queries.sql")
 _LEAST_MWH_A_YEAR_IN_GWH = 100_000
 
 Row = dict[str, Any]
@@ -149,10 +148,10 @@ def annual(by_month: np.ndarray) -> np.ndarray:
     return by_month.reshape(-1, 12).sum(axis=1)
 
 
-def milestones(years: list[int], most: int = 7) -> list[int]:
-    """The first two, the last, and round years between them."""
+def milestones(years: list[int], most: int = 7, leading: int = 2) -> list[int]:
+    """The first few, the last, and round years between them."""
     for every in (1, 2, 5, 10, 20):
-        chosen = sorted({*years[:2], *(year for year in years if year % every == 0), *years[-1:]})
+        chosen = sorted({*years[:leading], *(year for year in years if year % every == 0), *years[-1:]})
         if len(chosen) <= most:
             return chosen
     return [years[0], years[-1]]

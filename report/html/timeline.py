@@ -6,14 +6,13 @@ import numpy as np
 
 from .charts import BLUE, INK, Plot, Trace
 from .data import Territory, annual
-from .document import Table
 from .wording import numbers
 
 _LEAST_YEARS_TO_OPEN_ANNUAL = 4
 
 
-def by_year(own: Territory, unit: str, traces: Sequence[Trace], from_zero: bool = False) -> Plot:
-    return Plot("year", unit, traces, int(own.years[0]), own.first_forecast_year, from_zero=from_zero)
+def by_year(own: Territory, unit: str, traces: Sequence[Trace]) -> Plot:
+    return Plot("year", unit, traces, int(own.years[0]), own.first_forecast_year)
 
 
 def by_month(own: Territory, unit: str, traces: Sequence[Trace]) -> Plot:
@@ -46,12 +45,3 @@ def sales_views(own: Territory, query: str, name: str) -> dict[str, Plot]:
 
 def year_row(own: Territory, label: str, values: np.ndarray, years: Sequence[int], sign: str = "") -> list[str]:
     return [label, *numbers([own.at(values, year) for year in years], sign)]
-
-
-def year_table(
-    own: Territory, title: str, rows: Sequence[tuple[str, np.ndarray]], totals: Sequence[int] = (), note: str = ""
-) -> Table:
-    """Values by year, in the territory's key years."""
-    header = ["", *map(own.year_label, own.key_years)]
-    cells = [year_row(own, label, values, own.key_years) for label, values in rows]
-    return Table(title, header, cells, totals=totals, note=note)

@@ -48,7 +48,8 @@ def statistic(value: float | None) -> str:
     """Four figures, for values of any size."""
     if value is None or not math.isfinite(value):
         return BLANK
-    return (f"{value:,.0f}" if 1000 <= abs(value) < 1e12 else f"{value:.4g}").replace("-", "−")
+    is_whole = (abs(value) >= 999.95 or value == round(value)) and abs(value) < 1e12
+    return (f"{value:,.0f}" if is_whole else f"{value:#.4g}").replace("-", "−")
 
 
 def probability(value: float | None) -> str:
@@ -73,4 +74,4 @@ def trend(growth_pct: float) -> str:
     """Completes "Sales ..."."""
     if abs(growth_pct) < 0.05:
         return "hold level"
-    return f"{'grow' if growth_pct > 0 else 'fall'} {abs(growth_pct):.1f}% a year"
+    return f"{'grow' if growth_pct > 0 else 'fall'} {abs(growth_pct):.1f}% a year on average"

@@ -9,7 +9,7 @@ const drawPlot = (() => {
   const shortened = (text) => plain(text.length > 44 ? text.slice(0, 43) + "…" : text);
   const monthDate = (month, day = "01") => `${Math.floor(month / 12)}-${String((month % 12) + 1).padStart(2, "0")}-${day}`;
   const scaled = (values, plot) => values.map((value) => (value === null ? null : value / 10 ** plot.decimals));
-  const hoverDecimals = (plot) => Math.max(plot.decimals - 1, 0);
+  const hoverDecimals = (plot) => Math.max(plot.decimals - 2, 0);
   const written = (value, decimals, signDisplay = "auto") =>
     value.toLocaleString("en-US", { minimumFractionDigits: decimals, maximumFractionDigits: decimals, signDisplay })
       .replace("-", "−");
@@ -23,10 +23,10 @@ const drawPlot = (() => {
     const low = scaled(trace.low, plot), decimals = hoverDecimals(plot);
     const text = base.y.map((high, at) =>
       high === null || low[at] === null ? "" : `${written(low[at], decimals)} to ${written(high, decimals)}`);
-    const edge = { ...base, mode: "lines", line: { width: base.y.length > 1 ? 0 : 1, color: trace.color }, legendgroup: "band" };
+    const edge = { ...base, mode: "lines", line: { width: base.y.length > 1 ? 0 : 1, color: trace.color } };
     return [
-      { ...edge, y: low, showlegend: false, hoverinfo: "skip", hovertemplate: null },
-      { ...edge, fill: "tonexty", fillcolor: trace.color + "26", text, hovertemplate: "%{text}", legendrank: 2000 },
+      { ...edge, y: low, hoverinfo: "skip", hovertemplate: null },
+      { ...edge, fill: "tonexty", fillcolor: trace.color + "26", text, hovertemplate: "%{text}" },
     ];
   }
 
@@ -35,7 +35,7 @@ const drawPlot = (() => {
     const starts = scaled(trace.low, plot);
     const sizes = base.y.map((end, at) => (end === null ? null : end - starts[at]));
     const sign = trace.name === "Total" ? "auto" : "exceptZero";
-    const text = sizes.map((size) => (size === null ? "" : written(size, Math.max(plot.decimals - 2, 0), sign)));
+    const text = sizes.map((size) => (size === null ? "" : written(size, Math.max(plot.decimals - 7, 0), sign)));
     return [{
       type: "bar", orientation: "h", name: base.name, y: trace.x.map((label) => parseInt(label, 10)), x: sizes, base: starts,
       text, textposition: "outside", cliponaxis: false, constraintext: "none", textfont: { color: INK },
@@ -76,18 +76,18 @@ const drawPlot = (() => {
 
   function horizontalAxis(plot, widthPx) {
     const axis = { showgrid: false, zeroline: false, linecolor: "#b8c0c8", ticks: "outside", ticklen: 4, tickcolor: "#b8c0c8",
-      tickangle: 0, automargin: true, title: { text: plain(plot.xTitle), standoff: 6 } };
+      tickangle: 0, automargin: true, title: { text: plain(plot.xTitle), standoff: 6, font: { size: 12 } } };
     const [first, last] = extent(plot);
     const every = (choices, labelPx) => choices.find((step) => (last - first + 1) / step <= (widthPx - 70) / labelPx);
     if (plot.axis === "year") {
-      return { ...axis, tickformat: "d", tick0: 2000, dtick: every([1, 2, 5, 10, 20, 50], 42), range: [first - 0.5, last + 0.5] };
+      return { ...axis, tickformat: "d", tick0: 2000, dtick: every([1, 2, 5, 10, 20, 50], 46), range: [first - 0.5, last + 0.5] };
     }
     if (plot.axis === "month") {
       const months = every([1, 2, 3, 6, 12, 24, 60, 120, 240, 600], 64);
       return { ...axis, type: "date", hoverformat: "%B %Y", tick0: "2000-01-01", dtick: `M${months}`,
         tickformat: months < 12 ? "%b %Y" : "%Y", range: [monthDate(first - 1, "16"), monthDate(last, "16")] };
     }
-    return plot.axis === "hour" ? { ...axis, tick0: 0, dtick: 3, ticksuffix: ":00", range: [-0.3, 23.3] } : axis;
+    return plot.axis === "hour" ? { ...axis, tick0: 0, dtick: widthPx > 420 ? 3 : 6, ticksuffix: ":00", range: [-0.3, 23.3] } : axis;
   }
 
   function shading(plot) {
@@ -108,9 +108,9 @@ const drawPlot = (() => {
 
   function layout(plot, element) {
     const values = { gridcolor: RULE, zerolinecolor: "#b8c0c8", automargin: true, tickformat: ",~f", nticks: 7,
-      title: { text: plain(plot.unit), standoff: 8 } };
+      title: { text: plain(plot.unit), standoff: 8, font: { size: 12 } } };
     const common = {
-      width: element.clientWidth, height: element.clientHeight, margin: { l: 58, r: 14, t: 30, b: 26 },
+      width: element.clientWidth, height: element.clientHeight, margin: { l: 58, r: 16, t: 8, b: 26 }, showlegend: false,
       font: { family: getComputedStyle(element).fontFamily, size: 11.5, color: SOFT },
       paper_bgcolor: "rgba(0,0,0,0)", plot_bgcolor: "rgba(0,0,0,0)",
       hoverlabel: { bgcolor: "#fff", bordercolor: "#b8c0c8", font: { color: INK, size: 12 }, namelength: -1 },
@@ -120,27 +120,42 @@ const drawPlot = (() => {
       const labels = [...new Set(plot.traces.flatMap((trace) => trace.x))];
       const ends = plot.traces.flatMap((trace) => scaled(trace.y, plot));
       const rows = { tickvals: labels.map((label) => parseInt(label, 10)), ticktext: labels.map((label) => shortened(label.replace(/^\d+:/, ""))) };
-      return { ...common, showlegend: false, barmode: "overlay", hovermode: "closest", margin: { l: 58, r: 14, t: 6, b: 40 },
+      return { ...common, barmode: "overlay", hovermode: "closest", margin: { l: 58, r: 14, t: 6, b: 40 },
         xaxis: { ...values, range: [Math.min(0, ...ends), 1.1 * Math.max(...ends)] },
         yaxis: { ...rows, autorange: "reversed", automargin: true, showgrid: false, zeroline: false, ticklabelstandoff: 8, tickfont: { size: 12, color: INK } } };
     }
     return {
-      ...common, barmode: "relative", bargap: 0.22, showlegend: true,
-      legend: { orientation: "h", x: 0, xref: "container", y: 1.01, yanchor: "bottom", traceorder: "normal", maxheight: 0.4 },
+      ...common, barmode: "relative", bargap: 0.22, 
       hovermode: plot.axis === "number" ? "closest" : "x unified", shapes: shading(plot),
       xaxis: { ...horizontalAxis(plot, element.clientWidth), spikethickness: 1, spikecolor: "#98a2ad" },
-      yaxis: { ...values, ...(plot.fromZero ? { rangemode: "tozero" } : valueRange(plot)) },
+      yaxis: { ...values, ...valueRange(plot) },
     };
   }
 
-  return (element, plot) => {
-    if (!plot.traces.length) {
-      Plotly.purge(element);
-      element.textContent = "There is no whole period to show.";
-      return;
-    }
-    if (!element.data) element.textContent = "";
-    const options = { displaylogo: false, showTips: false, modeBarButtons: [["toImage", "resetScale2d"]] };
-    Plotly.newPlot(element, plot.traces.flatMap((trace) => traces(trace, plot)), layout(plot, element), options);
+  // The legend is HTML, which wraps better than Plotly's. A click on a name hides or shows its trace.
+  function legend(plot, owners, element) {
+    if (plot.axis === "category" || plot.traces.length < 2) return [];
+    const keys = plot.traces.map((trace) => {
+      const button = Object.assign(document.createElement("button"), { type: "button", ariaPressed: "true" });
+      const swatch = Object.assign(document.createElement("i"), { className: `${trace.kind} ${trace.dash}` });
+      swatch.style.color = trace.color;
+      button.append(swatch, trace.name);
+      button.addEventListener("click", () => {
+        const visible = button.ariaPressed === "false";
+        button.ariaPressed = visible;
+        Plotly.restyle(element, { visible }, owners.flatMap((owner, at) => (owner === trace ? [at] : [])));
+      });
+      return button;
+    });
+    return plot.traces[0].kind === "band" ? [...keys.slice(1), keys[0]] : keys;
+  }
+
+  return (element, legendElement, plot) => {
+    const drawn = plot.traces.flatMap((trace) => traces(trace, plot).map((data) => [trace, data]));
+    legendElement.replaceChildren(...legend(plot, drawn.map(([trace]) => trace), element));
+    Plotly.purge(element);
+    element.textContent = drawn.length ? "" : "There is no whole period to show.";
+    const options = { displaylogo: false, showTips: false, modeBarButtons: [["resetScale2d"]] };
+    if (drawn.length) Plotly.newPlot(element, drawn.map(([, data]) => data), layout(plot, element), options);
   };
 })();

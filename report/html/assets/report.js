@@ -12,7 +12,7 @@
     const view = figure.querySelector('.views [aria-pressed="true"]')?.value ?? 0;
     const state = `${view} at ${element.clientWidth}`;
     if (!element.clientWidth || figure.dataset.drawn === state) return;
-    drawPlot(element, JSON.parse(figure.querySelector("script").textContent)[view]);
+    drawPlot(element, figure.querySelector(".legend"), JSON.parse(figure.querySelector("script").textContent)[view]);
     figure.dataset.drawn = state;
   }
 

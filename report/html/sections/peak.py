@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..charts import BLUE, GREY, INK, ORANGE, RED, SKY, Chart, Plot, Trace
-from ..data import Series, Territory, grouped, on_grid
+from ..data import Series, Territory, grouped, milestones, on_grid
 from ..document import Block, Charts, Fold, Section, Table, Text
 from ..timeline import by_month, by_year, views, year_row
 from ..wording import BLANK, MONTHS, known, number, statistic, title
@@ -76,8 +76,8 @@ def _days(own: Territory) -> list[Chart]:
     ahead = [day for day in days if 12 * int(day[:4]) > own.last_actual]
     if not ahead:
         return []
-    places = sorted(set(np.linspace(0, len(ahead) - 1, len(_LIGHT_TO_DARK)).round().astype(int).tolist()))
-    chosen = [ahead[place] for place in places]
+    years = milestones([int(day[:4]) for day in ahead], len(_LIGHT_TO_DARK), leading=1)
+    chosen = [day for day in ahead if int(day[:4]) in years]
     traces = [Trace(f"{day[:4]} actual", _hours(days[day]), GREY, dash="dash") for day in days if day not in ahead]
     colors = _LIGHT_TO_DARK[-len(chosen) :]
     traces += [Trace(day[:4], _hours(days[day]), color) for day, color in zip(chosen, colors, strict=True)]

@@ -15,7 +15,8 @@ def sales_by_class(own: Territory) -> Section:
     blocks: list[Block] = [
         Text(
             "Billed sales by revenue month: history as reported, and the forecast after modifiers. The band of a year "
-            "is the sum of its months' 95% bands, so it is on the wide side. Each chart has its own scale."
+            "is the sum of its months' 95% bands, as if their errors all fell the same way. A band holds the "
+            "equations' uncertainty, and not that of the modifiers: scenarios show that. Each chart has its own scale."
         ),
         Charts([Chart(title(name), sales_views(own, "classes", name), height_px=230) for name in names]),
     ]
