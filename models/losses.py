@@ -5,7 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 FORESEEABLE_CHANGE = 0.005
-"""The usual size of the change in load that a sales forecast foresees a year ahead. Noise is weighed against it."""
+"""The usual size of the change in load that a sales forecast foresees a year ahead."""
+SALES_MODEL_ERROR, LARGEST_SALES_MODEL_ERROR = 0.01, 0.05
+"""The usual and the largest credible error in the level from which a sales forecast starts."""
 
 
 @dataclass(frozen=True)
@@ -50,15 +52,16 @@ def allocate_by_year(total_mwh: np.ndarray, pattern_mwh: np.ndarray, year: np.nd
     return pattern_mwh * (np.bincount(group, total_mwh) / np.bincount(group, pattern_mwh))[group]
 
 
-def billing_discount(implied: float, noise: float) -> float:
+def sales_discount(implied: float, noise: float) -> float:
     """The part of a first year's log change in level, `implied` by the sales forecast, that load does not follow.
 
-    Sales and load are two measures of one thing, and their ratio moves by `noise` from year to year. Where it is
-    steady, load follows sales. Where billing is erratic, much of the change only undoes last year's billing errors,
-    so it is discounted, though never by more than twice the noise.
+    Metered load says where the level stands better than bills do. The implied change holds real growth, but also the
+    sales model's error and the undoing of last year's billing errors, whose size is `noise`: how far the ratio of
+    sales to load moves from year to year. A change too large for either is taken as meant, and the excess is followed.
     """
-    doubt = noise**2 / (noise**2 + FORESEEABLE_CHANGE**2)
-    return float(np.clip(doubt * implied, -2 * noise, 2 * noise))
+    errors = noise**2 + SALES_MODEL_ERROR**2
+    most = max(2 * noise, LARGEST_SALES_MODEL_ERROR)
+    return float(np.clip(implied * errors / (errors + FORESEEABLE_CHANGE**2), -most, most))
 
 
 def growth_index(sales_mwh: np.ndarray, model_mwh: np.ndarray, first_year: float) -> np.ndarray:

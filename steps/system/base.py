@@ -1,6 +1,6 @@
 """The system's load before modifiers."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from functools import cached_property
 
 import numpy as np
@@ -37,11 +37,12 @@ class BaseLoad:
         model: LoadModel | None,
         daily_weather: pd.DataFrame | None,
         calendar_sales: pd.DataFrame,
+        variables: pd.DataFrame | None,
         anchor: pd.DataFrame | None,
     ) -> None:
         self.settings, self.horizon, self.model, self._daily_weather = settings, horizon, model, daily_weather
         self.findings: list[Finding] = []
-        self.months = Months.of(calendar_sales, model, horizon, settings.timezone)
+        self.months = Months.of(calendar_sales, variables, model, horizon, settings.timezone)
         self.losses: Losses = choose_losses(settings.losses, self.months, model, anchor, self.findings)
         method = choose_peak_method(settings, model, self.findings)
         self._rules = (
@@ -163,11 +164,26 @@ def base_load(
     load_model: Mapping[str, pd.DataFrame] | None,
     daily_weather: pd.DataFrame | None,
     calendar_sales: pd.DataFrame,
+    *,
+    variables: pd.DataFrame | None = None,
     anchor: pd.DataFrame | None = None,
+    elsewhere: Collection[str] = (),
 ) -> BaseLoad:
-    """For a scenario, `anchor` is the `load_anchor` table of the base scenario's `forecast_system`, if it has one."""
+    """`variables` tells what the sales equations added back, and `elsewhere` the names that other territories have.
+
+    For a scenario, `anchor` is the `load_anchor` table of the base scenario's `forecast_system`, if it has one.
+    """
+    shapes, name, findings = inputs.get("shapes"), settings.hourly.shape, []
+    own = [] if shapes is None or name is None else shapes["shape"].unique()
+    if name is not None and fold(name) in set(map(fold, elsewhere)) - set(map(fold, own)):
+        settings = settings.model_copy(update={"hourly": settings.hourly.overlaid({"method": "auto", "shape": None})})
+        findings.append(
+            Finding("hourly_shape_elsewhere", "Only other territories have this shape.", name, severity="note")
+        )
     model = LoadModel.from_tables(load_model)
-    return BaseLoad(settings, horizon, inputs.get("shapes"), model, daily_weather, calendar_sales, anchor)
+    base = BaseLoad(settings, horizon, shapes, model, daily_weather, calendar_sales, variables, anchor)
+    base.findings += findings
+    return base
 
 
 def _given_shape(name: str, shapes: pd.DataFrame | None) -> np.ndarray:

@@ -8,7 +8,7 @@ import pandas as pd
 from ...common.errors import InputError
 from ...common.findings import Finding
 from ...models.load_factors import mean_by_month
-from ...models.losses import LossFunction, allocate_by_year, billing_discount, growth_index
+from ...models.losses import LossFunction, allocate_by_year, growth_index, sales_discount
 from ...project.settings.system import LossSettings
 from ..load_model_store import LoadModel
 from .months import Months
@@ -39,7 +39,7 @@ class Losses:
     first_year: float = 0
     """For `hourly_model`: the log change in level from the end of history to the first forecast year."""
     discount: float | None = None
-    """For `hourly_model`: the log change that sales imply beyond `first_year`, which is put down to billing."""
+    """For `hourly_model`: the log change that sales imply beyond `first_year`, which load does not follow."""
 
 
 def choose_losses(
@@ -88,8 +88,11 @@ def choose_losses(
     first_year, discount = _first_year(months, model.energy_mwh, anchor)
     message = f"The first forecast year's load is {np.expm1(first_year):+.1%} on the level at the end of history."
     if len(months.with_load) >= 12:
-        message += f" Sales alone imply {np.expm1(first_year + discount):+.1%}; any difference is put down to billing."
-    findings.append(Finding("first_year_level", message, severity="note"))
+        message += f" Sales imply {np.expm1(first_year + discount):+.1%}; the difference is unaccounted energy."
+    is_large = len(months.with_load) >= 12 and abs(discount) > DRIFT
+    if is_large:
+        message += " If the step in sales is real, enter it as a modifier, or set `losses.method: ratio`."
+    findings.append(Finding("first_year_level", message, severity="warning" if is_large else "note"))
     return Losses(method, function, ratio, first_year, discount)
 
 
@@ -150,6 +153,7 @@ def _first_year(months: Months, model_mwh: np.ndarray, anchor: pd.DataFrame | No
     """The log change in level from the end of history to the first forecast year, and the discount taken off it.
 
     Under the base scenario's `anchor` the discount is the base's, so all that a scenario changes reaches load.
+    Self-generation that the sales equations added back is followed in full, since its layer takes it off again.
     """
     count = min(len(model_mwh), 12)
     first = np.arange(months.history, months.history + count)
@@ -165,7 +169,8 @@ def _first_year(months: Months, model_mwh: np.ndarray, anchor: pd.DataFrame | No
         kept = np.log([1 - months.loss_ratio(year) for year in years])
         noise = float(np.sqrt(np.mean(np.diff(kept) ** 2))) if len(kept) > 1 else ASSUMED_NOISE
         implied = float(np.log(ahead) - kept[-1])
-        discount = billing_discount(implied, noise)
+        added_back = float(np.log1p(months.added_back_mwh[years[-1]].sum() / months.sales_mwh[years[-1]].sum()))
+        discount = sales_discount(implied - added_back, noise)
     if anchor is not None:
         discount = float(anchor["discount"].iloc[0])
     return implied - discount, discount
@@ -217,7 +222,7 @@ def _history_findings(months: Months) -> list[Finding]:
         )
     if np.ptp(ratios) > DRIFT:
         found["loss_ratio_drifts"] = (
-            f"Load less sales goes from {ratios[0]:.1%} of load to {ratios[-1]:.1%}, and ranges from {ratios.min():.1%} "
-            f"to {ratios.max():.1%}. Losses alone move less: look for a change in metering or billing."
+            f"Load less sales goes from {ratios[0]:.1%} of load to {ratios[-1]:.1%}, and ranges over "
+            f"{100 * np.ptp(ratios):.1f} points. Losses alone move less: look for a change in metering or billing."
         )
     return [Finding(code, message, "losses", evidence) for code, message in found.items()]

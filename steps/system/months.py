@@ -31,22 +31,31 @@ class Months:
     """Recorded net energy for load, or NaN."""
     form_factor: np.ndarray
     """Of recorded load, or 1."""
+    added_back_mwh: np.ndarray
+    """Self-generation that the sales equations add to history."""
 
     @classmethod
-    def of(cls, calendar_sales: pd.DataFrame, model: LoadModel | None, horizon: Horizon, timezone: str) -> Self:
+    def of(
+        cls,
+        calendar_sales: pd.DataFrame,
+        variables: pd.DataFrame | None,
+        model: LoadModel | None,
+        horizon: Horizon,
+        timezone: str,
+    ) -> Self:
         dates, place = np.unique(calendar_sales["month"].to_numpy(), return_inverse=True)
         sales_mwh, unbilled_mwh = (
             np.bincount(place, calendar_sales[name].to_numpy()) for name in ("calendar_mwh", "unbilled_change_mwh")
         )
         index = pd.DatetimeIndex(dates)
-        load_mwh, form_factor = np.full(len(dates), np.nan), np.ones(len(dates))
+        load_mwh, form_factor, added_mwh = np.full(len(dates), np.nan), np.ones(len(dates)), np.zeros(len(dates))
         if model is not None:
             recorded = model.months.set_index("month").reindex(index)
             load_mwh, form_factor = recorded["energy_mwh"].to_numpy(), recorded["form_factor"].fillna(1).to_numpy()
-        number, history = month_numbers(dates), len(dates) - horizon.months
-        return cls(
-            dates, number, history, hours_in_months(index, timezone), sales_mwh, unbilled_mwh, load_mwh, form_factor
-        )
+            if variables is not None:
+                added_mwh = variables.groupby("month")["added_back_mwh"].sum().reindex(index, fill_value=0).to_numpy()
+        number, history, hours = month_numbers(dates), len(dates) - horizon.months, hours_in_months(index, timezone)
+        return cls(dates, number, history, hours, sales_mwh, unbilled_mwh, load_mwh, form_factor, added_mwh)
 
     @property
     def forecast(self) -> slice:

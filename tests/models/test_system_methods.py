@@ -9,7 +9,7 @@ from loadbook.models.day_types import SUNDAY, WORKING, day_types, holiday_names
 from loadbook.models.hourly_regression import Saturation
 from loadbook.models.hourly_temperature import close_short_gaps, diurnal_curve
 from loadbook.models.load_shapes import PastMonth, from_8760, rank_average, typical_days
-from loadbook.models.losses import LossFunction, billing_discount, growth_index
+from loadbook.models.losses import LossFunction, growth_index, sales_discount
 
 ZONE = "America/New_York"
 
@@ -70,10 +70,10 @@ def test_growth_follows_sales_and_ignores_their_billing_lag():
     assert index[:6] == pytest.approx(np.ones(6))
 
 
-def test_first_year_growth_is_discounted_only_as_far_as_billing_is_noisy():
-    assert billing_discount(0.03, noise=0.0) == 0
-    assert billing_discount(0.01, noise=0.005) == pytest.approx(0.005)
-    assert billing_discount(0.20, noise=0.01) == pytest.approx(0.02)
+def test_first_year_sales_are_discounted_by_their_noise_up_to_a_limit():
+    assert sales_discount(0.01, noise=0.0) == pytest.approx(0.01 * 4 / 5)
+    assert sales_discount(0.01, noise=0.01) == pytest.approx(0.01 * 8 / 9)
+    assert [sales_discount(0.2, noise=0.01), sales_discount(-0.2, noise=0.04)] == [0.05, -0.08]
 
 
 def test_least_squares_agrees_with_statsmodels():
