@@ -26,18 +26,18 @@ deployments:
     description: Compares the month's new bills with the signed forecast.
     entrypoint: loadbook.flows.entrypoints.validation
     schedules:
-      - {<<: *schedule, cron: "0 6 10 * *"}
+      - {<<: *schedule, slug: monthly-validation, cron: "0 6 10 * *"}
 
   - <<: *deployment
     name: annual-forecast
     description: Drafts the forecast for signature, once September's bills are in.
     entrypoint: loadbook.flows.entrypoints.forecast
     schedules:
-      - {<<: *schedule, cron: "0 6 15 10 *"}
+      - {<<: *schedule, slug: annual-forecast, cron: "0 6 15 10 *"}
 
   - <<: *deployment
     name: spring-forecast
     description: Drafts the spring update for summer planning.
     entrypoint: loadbook.flows.entrypoints.forecast
     schedules:
-      - {<<: *schedule, cron: "0 6 15 4 *"}
+      - {<<: *schedule, slug: spring-forecast, cron: "0 6 15 4 *"}

@@ -20,6 +20,7 @@ def backtest(runner: Runner, snapshot: Snapshot) -> Published:
             after=ingested.handles,
             settings=slices.for_territory(snapshot.settings.resolve(name)),
             inputs=inputs,
+            elsewhere=ingested.elsewhere[name],
         )
         for name, inputs in ingested.inputs.items()
     }

@@ -14,8 +14,8 @@ from ..steps.territories import Territory
 from ..tasks import forecast as tasks
 from ..tasks import release, slices
 from ..tasks.call import WHOLE
-from ..tasks.runner import Handle, Runner
-from ..warehouse.store import Part
+from ..tasks.runner import Handle, Need, Runner
+from ..warehouse.store import Part, Tables
 from .finish import Published, publish
 from .ingest import Ingested, ingest
 
@@ -41,6 +41,7 @@ class TerritoryRun:
 
     def __post_init__(self) -> None:
         self.inputs = self.ingested.inputs[self.territory.name]
+        self.elsewhere = self.ingested.elsewhere[self.territory.name]
         self.groups = class_groups(self.settings, self.territory.series)
 
     def label(self, text: str, scenario: str = BASE_SCENARIO) -> str:
@@ -55,6 +56,7 @@ class TerritoryRun:
                 settings=slices.for_prepare(settings),
                 horizon=self.horizon,
                 inputs=self.inputs.only(PREPARE_INPUTS),
+                elsewhere=self.elsewhere,
             )
         return self.prepared.values()
 
@@ -78,6 +80,7 @@ class TerritoryRun:
                 group=group,
                 horizon=self.horizon,
                 inputs=self.inputs.only(SAE_INPUTS),
+                elsewhere=self.elsewhere,
                 cases={scenario: self._case(group, scenario) for scenario in self.settings},
             )
         return self.models.values()
@@ -92,23 +95,33 @@ class TerritoryRun:
             "load_model": load_model.tables(names=["top_down"]) if load_model and group.needs_top_down else None,
         }
 
-    def forecast_load(self) -> Iterable[Handle]:
+    def forecast_base_load(self) -> Iterable[Handle]:
+        return self._forecast_load([BASE_SCENARIO], anchor=Tables(self.runner.store, {}))
+
+    def forecast_other_loads(self) -> Iterable[Handle]:
+        """A scenario's load starts from the base's level, so that a difference in its sales shows in its load."""
+        others = [scenario for scenario in self.settings if scenario != BASE_SCENARIO]
+        return self._forecast_load(others, anchor=self.loads[BASE_SCENARIO].tables(names=["load_anchor"]))
+
+    def _forecast_load(self, scenarios: list[str], anchor: Need | Tables) -> Iterable[Handle]:
         classes = dict.fromkeys(name for name, _ in self.territory.series)
         results = ["class_forecast", "region_forecast", "residuals", "samples"]
-        for scenario, settings in self.settings.items():
+        for scenario in scenarios:
             prepared, load_model = self.prepared[scenario], self.load_models.get(scenario)
             self.loads[scenario] = self.runner.submit(
                 tasks.forecast_load,
                 self.label("modifiers, losses, peaks and hours", scenario),
-                settings=slices.for_system(settings),
+                settings=slices.for_system(self.settings[scenario]),
                 horizon=self.horizon,
                 inputs=self.inputs.only(["sales", *MODIFIER_INPUTS]),
                 prepared=prepared.tables(names=["drivers", "daily_weather"]),
                 variables=[prepared.tables(tasks.class_part(name)) for name in classes],
                 groups=[handle.tables(scenario, results) for handle in self.models.values()],
                 load_model=load_model.tables() if load_model else None,
+                anchor=anchor,
+                elsewhere=self.elsewhere,
             )
-        return self.loads.values()
+        return [self.loads[scenario] for scenario in scenarios]
 
     def hand_in(self) -> None:
         contents, name = self.ingested.contents, self.territory.name
@@ -148,7 +161,8 @@ def forecast(
         ("Weather, billing days and drivers", TerritoryRun.prepare),
         ("Fitting hourly load", TerritoryRun.fit_load_model),
         ("Fitting sales and customers", TerritoryRun.model),
-        ("Modifiers, losses, peaks and hours", TerritoryRun.forecast_load),
+        ("Modifiers, losses, peaks and hours", TerritoryRun.forecast_base_load),
+        ("The same for the other scenarios", TerritoryRun.forecast_other_loads),
     ):
         runner.wait(activity, [handle for run in runs for handle in stage(run)])
     runner.finish()

@@ -22,6 +22,8 @@ class Ingested:
     territories: list[Territory]
     inputs: dict[str, Tables]
     """Each territory's checked inputs."""
+    elsewhere: dict[str, list[str]]
+    """For each territory, the classes, drivers and so on that only others have."""
     contents: Contents
     """With the findings so far."""
     handles: list[Handle]
@@ -30,8 +32,9 @@ class Ingested:
         return f"{text} ({territory})" if len(self.territories) > 1 else text
 
 
-def ingest(runner: Runner, snapshot: Snapshot, flow: str, skip: tuple[str, ...] = ()) -> Ingested:
+def ingest(runner: Runner, snapshot: Snapshot, flow: str) -> Ingested:
     settings = snapshot.settings
+    zones = {name: own["timezone"] for name, own in settings.territories.items() if "timezone" in own}
     read = {
         name: runner.submit(
             tasks.read_input,
@@ -41,9 +44,9 @@ def ingest(runner: Runner, snapshot: Snapshot, flow: str, skip: tuple[str, ...] 
             files=files,
             options=settings.inputs.get(name) or InputOptions(),
             timezone=settings.timezone,
+            own_zones=zones if name == "hourly_load" else {},
         )
         for name, files in snapshot.files.items()
-        if name not in skip
     }
     runner.wait("Reading inputs", read.values())
     limits = slices.for_checks(settings)
@@ -77,7 +80,11 @@ def ingest(runner: Runner, snapshot: Snapshot, flow: str, skip: tuple[str, ...] 
     for handles, part in ((read.values(), WHOLE), (checked.values(), tasks.SUMMARY), ([together], WHOLE)):
         for handle in handles:
             contents.add(handle.step, Part(findings=handle.result.parts[part].findings))
-    return Ingested(found, inputs, contents, [together])
+    names = (
+        {name: handle.result.tables(tasks.SUMMARY)["names"] for name, handle in checked.items()} if found[1:] else {}
+    )
+    elsewhere = territories.names_elsewhere(chosen, names, snapshot.settings_text)
+    return Ingested(found, inputs, elsewhere, contents, [together])
 
 
 _NOT_USED = (

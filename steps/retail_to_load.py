@@ -23,24 +23,35 @@ def retail_to_load(
     variables: Sequence[Frames],
     groups: Sequence[Frames],
     load_model: Frames | None,
+    anchor: pd.DataFrame | None,
+    elsewhere: Sequence[str],
 ) -> Output:
     """`variables` holds each class's, and `groups` the tables of each model task."""
     classes = stacked(groups, "class_forecast")
-    output = calendar_sales(stacked(variables, "variables"), stacked(groups, "region_forecast"))
+    monthly = stacked(variables, "variables")
+    output = calendar_sales(monthly, stacked(groups, "region_forecast"))
     output.tables["total_band"] = total_band(classes, stacked(groups, "residuals"))
 
     base = base_load(
-        settings, horizon, inputs, load_model, prepared.get("daily_weather"), output.tables["calendar_sales"]
+        settings,
+        horizon,
+        inputs,
+        load_model,
+        prepared.get("daily_weather"),
+        output.tables["calendar_sales"],
+        variables=monthly,
+        anchor=anchor,
+        elsewhere=elsewhere,
     )
     samples = stacked(groups, "samples") if settings.modifiers else pd.DataFrame()
     drivers = prepared.get("drivers") if settings.modifiers else None
     layers, modified = build_layers(
-        settings, horizon, inputs, drivers, classes, samples, base.temperature_f, base.load_mw
+        settings, horizon, inputs, drivers, classes, samples, base.temperature_f, base.load_mw, elsewhere
     )
     output.add(modified)
 
     retail = _after_modifiers(classes, output.tables.get("load_modifiers"))
-    output.add(forecast_departing(settings, horizon, inputs["sales"], retail))
+    output.add(forecast_departing(settings, horizon, inputs["sales"], retail, elsewhere))
     share = _bundled_share(inputs["sales"], retail, output.tables.get("departing_load"))
     output.add(forecast_system(settings, horizon, base, layers, share))
     return output

@@ -1,6 +1,6 @@
 """Sorting the inputs by territory, and checking that the settings name what the sales hold."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 
 import pandas as pd
@@ -18,6 +18,7 @@ KEYS = (
     *("cycle", "service", "provider", "period_months"),
 )
 """Whichever of these an input has are its key, in this order."""
+NAMES = ("customer_class", "station", "schedule", "series", "scenario", "technology", "layer", "shape")
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,17 @@ class Territory:
     series: list[tuple[str, str]]
     """Each class and region that has sales."""
     last_actual: pd.Timestamp
+
+
+def in_own_zones(name: str, read: Callable[[str], Output], timezone: str, own_zones: Mapping[str, str]) -> Output:
+    """An input in which each territory's hours were read in that territory's time zone."""
+    output = read(timezone)
+    for zone in sorted(set(own_zones.values()) - {timezone}):
+        there = {fold(territory) for territory, own in own_zones.items() if own == zone}
+        frames = [output.tables[name], read(zone).tables[name]]
+        before, after = (f["territory"].isin([t for t in f["territory"].unique() if fold(t) in there]) for f in frames)
+        output.tables[name] = pd.concat([frames[0][~before], frames[1][after]], ignore_index=True)
+    return output
 
 
 def split(name: str, frame: pd.DataFrame) -> dict[str, pd.DataFrame]:
@@ -48,6 +60,32 @@ def _with_shared(name: str, own: pd.DataFrame, shared: pd.DataFrame, keys: list[
             "Name a territory on the second, or remove one."
         )
     return pd.concat([own, shared])
+
+
+def list_names(parts: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    """One row per part of `split` and name in it that the settings could refer to."""
+    rows = [
+        (key, column, name)
+        for key, own in parts.items()
+        for column in own.columns.intersection(NAMES)
+        for name in own[column].unique()
+    ]
+    return pd.DataFrame(rows, columns=["part", "column", "name"], dtype=str)
+
+
+def names_elsewhere(
+    chosen: Mapping[str, Mapping[str, str]], names: Mapping[str, pd.DataFrame], settings_text: str
+) -> dict[str, list[str]]:
+    """For each territory, the names that only others have. Settings shared by a portfolio may use them freely."""
+    held: dict[tuple[str, str], set[str]] = {}
+    text = fold(settings_text)
+    for input_name, listed in names.items():
+        for part, column, name in listed.itertuples(index=False):
+            if column != "station" or fold(name) in text:  # Each territory brings its own stations: too many to list.
+                held.setdefault((input_name, part), set()).add(name)
+    own = {territory: set().union(*(held.get(key, ()) for key in parts.items())) for territory, parts in chosen.items()}
+    everywhere = set().union(*own.values())
+    return {territory: sorted(everywhere - names_here) for territory, names_here in own.items()}
 
 
 def list_series(sales: pd.DataFrame) -> pd.DataFrame:

@@ -18,11 +18,11 @@ def class_part(customer_class: str) -> str:
     return f"class {customer_class}"
 
 
-def prepare(settings: Settings, horizon: Horizon, inputs: Tables) -> dict[str, Output]:
+def prepare(settings: Settings, horizon: Horizon, inputs: Tables, elsewhere: list[str]) -> dict[str, Output]:
     """Each class's variables are stored apart, so that a mend to one class's sales leaves the others' fits alone."""
     from ..steps import prepare
 
-    output = prepare.prepare(settings, horizon, inputs)
+    output = prepare.prepare(settings, horizon, inputs, elsewhere)
     by_class = output.tables.pop("variables").groupby("customer_class", sort=False, observed=True)
     return {WHOLE: output} | {class_part(name): Output({"variables": own}) for name, own in by_class}
 
@@ -33,7 +33,9 @@ def fit_load_model(settings: Settings, horizon: Horizon, inputs: Tables, prepare
     return load_model.fit_load_model(settings, horizon, inputs, prepared.get("daily_weather"))
 
 
-def model_class(group: ClassGroup, horizon: Horizon, inputs: Tables, cases: dict[str, Any]) -> dict[str, Output]:
+def model_class(
+    group: ClassGroup, horizon: Horizon, inputs: Tables, elsewhere: list[str], cases: dict[str, Any]
+) -> dict[str, Output]:
     """All scenarios in one task, so that they share the fits whose history is the same."""
     from ..common.frames import stacked
     from ..steps.sales import SalesCase, forecast_group
@@ -47,6 +49,7 @@ def model_class(group: ClassGroup, horizon: Horizon, inputs: Tables, cases: dict
             inputs=inputs,
             upstream=[tables["series_values"] for tables in case["upstream"]],
             top_down=case["load_model"]["top_down"] if case["load_model"] else None,
+            elsewhere=elsewhere,
         )
         for scenario, case in cases.items()
     }
@@ -61,13 +64,17 @@ def forecast_load(
     variables: list[Tables],
     groups: list[Tables],
     load_model: Tables | None,
+    anchor: Tables,
+    elsewhere: list[str],
 ) -> Output:
     from ..steps.retail_to_load import retail_to_load
 
-    return retail_to_load(settings, horizon, inputs, prepared, variables, groups, load_model)
+    return retail_to_load(
+        settings, horizon, inputs, prepared, variables, groups, load_model, anchor.get("load_anchor"), elsewhere
+    )
 
 
-def backtest(settings: Settings, inputs: Tables) -> Output:
+def backtest(settings: Settings, inputs: Tables, elsewhere: list[str]) -> Output:
     from ..steps.backtest import backtest_territory
 
-    return backtest_territory(settings, inputs)
+    return backtest_territory(settings, inputs, elsewhere)

@@ -10,15 +10,23 @@ from ..readers.options import InputOptions
 from ..warehouse.store import Store, Tables
 
 SUMMARY = "\n"
-"""The part of `check_input` that is no territory's: its findings, and for sales the list of series."""
+"""The part of `check_input` that is no territory's: its findings, its names, and for sales the list of series."""
 
 
-def read_input(store: Store, name: str, files: dict[str, str], options: InputOptions, timezone: str) -> Output:
-    """`files` gives the digest of each path, which makes the content part of the key."""
+def read_input(
+    store: Store, name: str, files: dict[str, str], options: InputOptions, timezone: str, own_zones: dict[str, str]
+) -> Output:
+    """`files` gives the digest of each path, which makes the content part of the key.
+
+    `own_zones` has the territories whose clocks are not in `timezone`.
+    """
     from ..readers import read
+    from ..steps.territories import in_own_zones
 
     paths = [store.project / path for path in files]
-    output = read.read_input(name, store.project, paths, options, timezone)
+    output = in_own_zones(
+        name, lambda zone: read.read_input(name, store.project, paths, options, zone), timezone, own_zones
+    )
     if [file_digest(path) for path in paths] != list(files.values()):
         raise InputError(f"The {name} input changed while it was being read. Run again once it is saved.")
     return output
@@ -30,7 +38,9 @@ def check_input(name: str, read: Tables, settings: Settings) -> dict[str, Output
     checked = check.check_input(name, read[name], settings)
     frame = checked.tables[name]
     summary = Output({"series": territories.list_series(frame)} if name == "sales" else {}, checked.findings)
-    parts = {key: Output({name: own}) for key, own in territories.split(name, frame).items()}
+    split = territories.split(name, frame)
+    summary.tables["names"] = territories.list_names(split)
+    parts = {key: Output({name: own}) for key, own in split.items()}
     for part in parts.values() if name == "drivers" else ():  # In the warehouse, `scenario` means something else.
         part.tables["input_drivers"] = part.tables[name].rename(columns={"scenario": "outlook"})
     return parts | {SUMMARY: summary}

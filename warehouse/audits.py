@@ -32,9 +32,6 @@ def failing_rows(connection: DuckDBPyConnection, name: str) -> list[dict[str, An
 def audit(connection: DuckDBPyConnection) -> None:
     """Raises an error that shows the first failing rows of every audit that has any."""
     failures = []
-    connection.execute(
-        "create temp view region_forecast as select *, regression_mwh as sales_mwh from (select * exclude (sales_mwh) from regional_sales where is_forecast)"
-    )
     for name in audit_names():
         if rows := failing_rows(connection, name):
             shown = (", ".join(f"{key}={value}" for key, value in row.items()) for row in rows[:SHOWN_ROWS])

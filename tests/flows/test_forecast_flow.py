@@ -168,3 +168,23 @@ def test_a_file_that_is_not_read_is_a_finding(project):
     (project / "inputs" / "wether.csv").write_text("a,b\n1,2\n")
     run_inline(project)
     assert value(project, "select subject from findings where code = 'file_not_used'") == "inputs/wether.csv"
+
+
+def test_shared_settings_may_name_what_only_one_territory_has(tmp_path):
+    homes = sales().query("customer_class == 'residential'")
+    both = pd.concat([sales().assign(territory="North"), homes.assign(territory="South")])
+    plant = "modifiers: {plant: {kind: project, customer_class: commercial, mw: 5, start: 2019-06}}"
+    run_inline(write_project(tmp_path, sales=both, more_settings=plant))
+    assert rows(tmp_path, "select distinct territory from load_modifiers") == [("North",)]
+
+
+def test_clock_hours_are_read_in_each_territorys_own_zone():
+    from loadbook.common.findings import Output
+    from loadbook.steps.territories import in_own_zones
+
+    def read(zone):
+        noon = pd.Timestamp("2020-01-01 12:00", tz=zone).tz_convert("UTC")
+        return Output({"hourly_load": pd.DataFrame({"territory": ["East", "West"], "hour_start": noon})})
+
+    hours = in_own_zones("hourly_load", read, "America/New_York", {"west": "America/Los_Angeles"}).tables["hourly_load"]
+    assert dict(zip(hours["territory"], hours["hour_start"].dt.hour, strict=True)) == {"East": 17, "West": 20}

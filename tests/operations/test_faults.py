@@ -1,4 +1,4 @@
-"""Real processes meeting real faults. Each time the last release is whole, and the next run succeeds or says why not."""
+"""Real processes meeting real faults. The last release stays whole, and the next run succeeds or says why not."""
 
 import json
 import os
@@ -173,7 +173,8 @@ def test_a_full_disk(project, server, tmp_path):
 
 def test_two_runs_at_once_take_turns(project, server, tmp_path):
     holding, waiting = tmp_path / "holding", tmp_path / "waiting"
-    hold = f"pathlib.Path({str(holding)!r}).touch(); [time.sleep(0.1) for _ in range(600) if not os.path.exists({str(waiting)!r})]"
+    wait = f"[time.sleep(0.1) for _ in range(600) if not os.path.exists({str(waiting)!r})]"
+    hold = f"pathlib.Path({str(holding)!r}).touch(); {wait}"
     first = start("run", project, "--months", "6", server=server, before=planted("tasks.release", "publish", hold))
     while not holding.exists():
         assert first.poll() is None
