@@ -33,7 +33,7 @@ def learned_curve(
     angle = 2 * np.pi * days.day_of_year.to_numpy()[:, None] / 365.25
     terms = np.hstack([plain, plain[:, :3] * np.sin(angle), plain[:, :3] * np.cos(angle)])
     both = np.isfinite(terms).all(axis=1) & np.isfinite(recorded_f).all(axis=1)
-    both[past_days:] = False
+    both &= np.arange(len(days)) < past_days
     if both.sum() < DAYS_TO_LEARN:
         return None
     return terms @ np.linalg.lstsq(terms[both], recorded_f[both])[0]

@@ -168,7 +168,7 @@ def _drawn_errors(log_errors: np.ndarray, paths: int, days: int) -> np.ndarray:
     years_ago = np.arange(1, len(log_errors) // 365 + 2)
     at = len(log_errors) - np.round(365.25 * years_ago).astype(int)[:, None] + np.arange(days)
     inside = np.clip(at, 0, len(log_errors) - 1)
-    usable = (inside == at) & ~np.isnan(log_errors).all(axis=1)[inside]
+    usable = (inside == at) & (np.isfinite(log_errors).sum(axis=1)[inside] > 0)
     usable_first = np.take_along_axis(inside, np.argsort(~usable, axis=0, kind="stable"), axis=0)
     choice = np.arange(paths)[:, None] % np.clip(usable.sum(axis=0), 1, ERROR_YEARS)
     jitter = np.random.default_rng(SEED).integers(-ERROR_JITTER_DAYS, ERROR_JITTER_DAYS + 1, (paths, 1))

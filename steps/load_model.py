@@ -151,7 +151,10 @@ class _Fit:
         """The model's own hours stand unless another method is chosen, and always in months of observed weather."""
         result, hourly = self.result, self.settings.hourly
         if hourly.method in ("typical_weather", "linear_regression") and result.paths is None:
-            raise _needs_weather("hourly", hourly.method)
+            raise InputError(
+                f"loadbook.yaml, hourly.method: `{hourly.method}` needs a year of hourly load with hourly or daily "
+                "temperatures. Add them, or choose `auto`."
+            )
         if hourly.method == "linear_regression":
             self._linear_regression()
         elif hourly.method in ("rank_average", "day_type") or result.paths is None:
@@ -199,13 +202,6 @@ class _Fit:
         for name, rows in more.tables.items():
             tables[name] = pd.concat([tables[name], rows], ignore_index=True) if name in tables else rows
         self.output.findings += more.findings
-
-
-def _needs_weather(section: str, method: str) -> InputError:
-    return InputError(
-        f"loadbook.yaml, {section}.method: `{method}` needs a year of hourly load with hourly or daily temperatures. "
-        "Add them, or choose `auto`."
-    )
 
 
 def _top_down(months: pd.DatetimeIndex, energy_mwh: np.ndarray) -> pd.DataFrame:

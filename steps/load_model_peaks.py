@@ -20,6 +20,9 @@ from .load_model_weather import Temperatures
 RESPONSE_CHART_YEARS = 5
 LEAST_PEAK_DAYS = 5
 HARDEST_DAYS = 10
+HOTTEST_DAY_YEARS = 40
+WHOLE_SUMMER = 0.7
+"""Of the fullest summer's days. A summer with fewer may lack its peak."""
 
 
 def coefficient_rows(name: str, equation: Equation) -> pd.DataFrame:
@@ -56,7 +59,7 @@ def temperature_response(peak: PeakSettings, history: History, record: Temperatu
     days = _working_days(peak, history, record, peak.history_years)
     days = days[days["date"].dt.month.isin(peak.summer_months)]
     by_year = days.groupby(days["date"].dt.year)["peak_mw"]
-    peak_days = days.loc[by_year.idxmax()[by_year.size() >= 0.7 * by_year.size().max()]]
+    peak_days = days.loc[by_year.idxmax()[by_year.size() >= WHOLE_SUMMER * by_year.size().max()]]
     month = peak.response.peak_month or int(peak_days["date"].dt.month.mode().iloc[-1])
     if month not in peak.summer_months:
         raise InputError(f"loadbook.yaml, peak.response.peak_month: {month} is not one of `peak.summer_months`.")
@@ -161,4 +164,5 @@ def _hottest_weekdays(peak: PeakSettings, record: Temperatures, last_day: pd.Tim
     temperature_f = pd.Series(equations.daily_temperature(record.grid_f, peak.response.temperature))
     chosen = record.is_known & (days <= last_day) & (days.day_of_week < 5) & days.month.isin(peak.summer_months)
     by_year = temperature_f[chosen].groupby(days.year[chosen])
-    return by_year.max()[by_year.size() >= 0.7 * by_year.size().max()].to_numpy()[-(peak.weather_years or 40) :]
+    hottest_f, counts = np.asarray(by_year.max()), np.asarray(by_year.size())
+    return hottest_f[counts >= WHOLE_SUMMER * counts.max()][-(peak.weather_years or HOTTEST_DAY_YEARS) :]

@@ -77,7 +77,7 @@ def _linear_terms(days: Calendar, temperature_f: np.ndarray) -> pd.DataFrame:
 
 def wholesale_load(hourly: pd.DataFrame, history: History, clock: Clock, findings: list[Finding]) -> np.ndarray | None:
     """As given for the horizon's hours; elsewhere the last twelve months' mean for the month and clock hour."""
-    if "wholesale_mw" not in hourly or hourly["wholesale_mw"].isna().all():
+    if "wholesale_mw" not in hourly or np.isnan(hourly["wholesale_mw"].to_numpy()).all():
         return None
     given_mw = on_clock(hourly, "wholesale_mw", clock)
     past_mw = pd.DataFrame(history.clock.to_grid(on_clock(hourly, "wholesale_mw", history.clock)), history.clock.days)

@@ -70,7 +70,7 @@ def temperature_record(
         extremes = daily.set_index("date")[["tmax_f", "tmin_f"]].reindex(days[:usable_days]).reindex(days)
         grid_f = _with_daily(days, past, grid_f, *extremes.to_numpy().T, findings if hourly is not None else [])
 
-    is_known = ~np.isnan(grid_f).any(axis=1)
+    is_known = np.isfinite(grid_f.sum(axis=1))
     if is_known[:past].sum() < DAYS_TO_LEARN:
         return None
     climate_f = fill_with_climate(days, np.where((np.arange(len(days)) < past)[:, None], grid_f, np.nan))

@@ -11,7 +11,8 @@ insert into peak_demand (territory, scenario, month, weather_case, is_forecast, 
 insert into annual_peak (territory, scenario, year, weather_case, is_forecast, peak_mw) values
     ('t', 'base', 2030, '1-in-5', true, 11), ('t', 'base', 2030, '1-in-20', true, 13);
 insert into losses (territory, scenario, month, is_forecast, net_energy_for_load_mwh) values
-    ('t', 'base', '2030-01-01', true, 17), ('t', 'base', '2030-02-01', true, 5), ('no hours', 'base', '2030-01-01', true, 1);
+    ('t', 'base', '2030-01-01', true, 17), ('t', 'base', '2030-02-01', true, 5),
+    ('no hours', 'base', '2030-01-01', true, 1);
 insert into hourly_forecast (territory, scenario, hour_start, month, load_mw, load_before_modifiers_mw) values
     ('t', 'base', '2030-02-01 03:00+00', '2030-01-01', 10, 8), ('t', 'base', '2030-02-01 04:00+00', '2030-01-01', 7, 7),
     ('t', 'base', '2030-02-01 05:00+00', '2030-02-01', 5, 5);

@@ -80,11 +80,19 @@ class Run:
             )
             self.fit.tables = {name: through_parquet(frame) for name, frame in self.fit.tables.items()}
 
-    def forecast(self, layers=(), delivered=None, inputs=None, share=1.0, anchor=None, **changed):
+    def forecast(self, layers=(), delivered=None, inputs=None, share=1.0, anchor=None, variables=None, **changed):
         settings = self.settings.overlaid(changed)
         delivered = sales(self.horizon) if delivered is None else delivered
         base = base_load(
-            settings, self.horizon, inputs or {}, self.fit and self.fit.tables, self.weather, delivered, anchor
+            settings,
+            self.horizon,
+            inputs or {},
+            self.fit and self.fit.tables,
+            self.weather,
+            delivered,
+            anchor=anchor,
+            variables=variables,
+            elsewhere=["Theirs"],
         )
         bundled = pd.DataFrame({"month": delivered["month"], "share": share})
         output = forecast_system(settings, self.horizon, base, list(layers), bundled)
@@ -167,7 +175,9 @@ def test_history_is_published_and_partial_years_are_marked(plain):
 
 def test_energy_and_peak_grow_with_sales(fitted, plain):
     assert plain.net["2023"].sum() == pytest.approx(sales(fitted.horizon)["calendar_mwh"][48:60].sum() / KEPT, rel=2e-3)
-    higher = fitted.forecast(delivered=sales(fitted.horizon, growth=0.03, step=1.05))
+    higher = fitted.forecast(
+        delivered=sales(fitted.horizon, growth=0.03, step=1.05), anchor=plain.tables["load_anchor"]
+    )
     assert higher.net["2024"].sum() / plain.net["2024"].sum() == pytest.approx(1.05 * 1.03, rel=4e-3)
     assert higher.peaks.loc["2024-07-01"].to_numpy() == pytest.approx(
         1.05 * 1.03 * plain.peaks.loc["2024-07-01"], rel=4e-3
@@ -184,6 +194,13 @@ def test_erratic_billing_does_not_move_load_but_a_scenario_does(fitted, plain):
     assert base.net.sum() == pytest.approx(plain.net.sum(), rel=3e-3)
     scenario = fitted.forecast(delivered=erratic(1.02), anchor=base.tables["load_anchor"])
     assert scenario.net["2024"].sum() / base.net["2024"].sum() == pytest.approx(1.02)
+
+
+def test_self_generation_that_was_added_back_is_not_taken_off_twice(fitted, plain):
+    delivered = sales(fitted.horizon, step=1.03)
+    variables = delivered.assign(added_back_mwh=0.03 * delivered["calendar_mwh"] * ~delivered["is_forecast"])
+    result = fitted.forecast(delivered=delivered, variables=variables)
+    assert result.net["2024"].sum() / plain.net["2024"].sum() == pytest.approx(1.03)
 
 
 def test_a_partly_billed_last_month_does_not_raise_the_forecast(fitted, plain):
@@ -393,6 +410,7 @@ def test_a_given_shape_makes_hours_without_history():
     assert flat.load.iloc[0] == pytest.approx(flat.net.iloc[0] / 744)
     with pytest.raises(InputError, match="Did you mean `System`"):
         run.forecast(inputs=shapes_input(1.0), hourly={"shape": "Sistem"})
+    assert "hourly_shape_elsewhere" in run.forecast(hourly={"shape": "theirs"}).findings
 
 
 @pytest.mark.parametrize(
