@@ -1,136 +1,15 @@
-"""Losses, peaks and hours, on a synthetic system whose load is a known function of weather and calendar."""
-
-import functools
-import io
-
 import numpy as np
 import pandas as pd
 import pytest
+from known_system import CASES, KEPT, LAST, Run, daily, recorded, sales, true_load_mw, usual_run, world
 
 from loadbook.common.errors import InputError
 from loadbook.common.horizon import Horizon
-from loadbook.models.layer import Layer
-from loadbook.project.settings import Settings
-from loadbook.steps.load_model import fit_load_model
-from loadbook.steps.system import base_load, forecast_system
-
-ZONE = "America/Chicago"
-LAST = pd.Timestamp("2022-12-01")
-KEPT = 0.94
-CASES = ["1-in-2", "1-in-5", "1-in-10", "1-in-20"]
-
-
-def true_load_mw(hours, temperature_f):
-    daytime = np.exp(-(((hours.hour.to_numpy() - 15) / 5) ** 2))
-    weather = 12 * np.maximum(temperature_f - 68, 0) + 3 * np.maximum(50 - temperature_f, 0)
-    return 600 + 200 * daytime * np.where(hours.day_of_week < 5, 1, 0.5) + weather
-
-
-@functools.cache
-def world():
-    """Twenty years of temperatures and noiseless load, the last of them in the forecast's time."""
-    hours = pd.date_range("2004-01-01", "2024-01-01", freq="h", tz=ZONE, inclusive="left")
-    local, random = hours.tz_localize(None), np.random.default_rng(7)
-    swings = np.convolve(random.normal(0, 3.5, len(hours) // 24 + 9), 0.7 ** np.arange(8), "valid")
-    temperature_f = (
-        57
-        - 21 * np.cos(2 * np.pi * (hours.day_of_year.to_numpy() - 18) / 365.25)
-        + 9 * np.cos(2 * np.pi * (hours.hour.to_numpy() - 15) / 24)
-        + np.interp(np.arange(len(hours)) / 24, np.arange(len(swings)), swings)
-    )
-    columns = {"temperature_f": temperature_f, "load_mw": true_load_mw(hours, temperature_f)}
-    return pd.DataFrame({"hour_start": hours.tz_convert("UTC"), **columns}, index=local)
-
-
-def recorded(since="2020"):
-    rows = world()[(world().index >= since)]
-    noise = np.repeat(np.random.default_rng(3).normal(1, 0.005, len(rows) // 24 + 1), 24)[: len(rows)]
-    return rows.assign(load_mw=(rows["load_mw"] * noise).where(rows.index < "2023"))
-
-
-@functools.cache
-def daily():
-    return world()["temperature_f"].resample("D").agg(tmax_f="max", tmin_f="min").rename_axis("date").reset_index()
-
-
-def sales(horizon, growth=0.0, step=1.0, kept=KEPT):
-    energy = world()["load_mw"].resample("MS").sum()
-    normal = energy[:"2022"].groupby(energy[:"2022"].index.month).mean()[horizon.index.month].to_numpy()
-    ahead = pd.Series(step * normal * (1 + growth) ** (np.arange(horizon.months) // 12), horizon.index)
-    if horizon.weather == "observed":
-        ahead.update(energy)
-    mwh = kept * pd.concat([energy["2019" : str(horizon.last_actual)], ahead])
-    columns = {"billed_mwh": mwh - 100, "unbilled_change_mwh": 100.0, "calendar_mwh": mwh}
-    frame = pd.DataFrame(columns).rename_axis("month").reset_index()
-    return frame.assign(customer_class="homes", is_forecast=frame["month"] >= horizon.start)
-
-
-def through_parquet(frame):
-    return pd.read_parquet(io.BytesIO(frame.to_parquet()))
-
-
-class Run:
-    def __init__(self, hourly=None, weather=None, horizon=None, hourly_settings=None, normal=None, **given):
-        self.settings = Settings(timezone=ZONE, hourly=hourly_settings or {}, weather={"normal": normal or {}}, **given)
-        self.horizon, self.weather = horizon or Horizon(LAST, 26), weather
-        self.hours, self.fit = self.horizon.hours(ZONE), None
-        if hourly is not None:
-            self.fit = fit_load_model(
-                self.settings, self.horizon, {"hourly_load": hourly.reset_index(drop=True)}, weather
-            )
-            self.fit.tables = {name: through_parquet(frame) for name, frame in self.fit.tables.items()}
-
-    def forecast(self, layers=(), delivered=None, inputs=None, share=1.0, anchor=None, variables=None, **changed):
-        settings = self.settings.overlaid(changed)
-        delivered = sales(self.horizon) if delivered is None else delivered
-        base = base_load(
-            settings,
-            self.horizon,
-            inputs or {},
-            self.fit and self.fit.tables,
-            self.weather,
-            delivered,
-            anchor=anchor,
-            variables=variables,
-            elsewhere=["Theirs"],
-        )
-        bundled = pd.DataFrame({"month": delivered["month"], "share": share})
-        output = forecast_system(settings, self.horizon, base, list(layers), bundled)
-        if self.fit:
-            output.add(self.fit)
-        return Result(output)
-
-    def layer(self, load_mw, name="layer", **more):
-        load_mw = np.broadcast_to(load_mw, len(self.hours)).astype(float)
-        energy = pd.Series(load_mw, self.hours.tz_localize(None)).resample("MS").sum().to_frame("homes")
-        return Layer(name, "table", energy, load_mw, **more)
-
-
-class Result:
-    def __init__(self, output):
-        self.tables, self.findings = output.tables, {finding.code: finding for finding in output.findings}
-        self.energy = self.tables["system_energy"].query("is_forecast").set_index("month")
-        self.net = self.energy["net_energy_for_load_mwh"]
-        forecast = self.tables["peak_demand"].query("is_forecast")
-        self.peaks = forecast.pivot(index="month", columns="weather_case", values="peak_mw")[CASES]
-        self.normal = forecast[forecast["weather_case"] == "1-in-2"].set_index("month")
-        self.annual = self.tables["annual_peak"].set_index(["year", "weather_case"])
-
-    @property
-    def load(self):
-        return self.tables["hourly_forecast"].set_index("local_time")["load_mw"]
-
-    def assert_hours_meet_their_targets(self):
-        months = self.load.resample("MS")
-        assert months.sum().to_numpy() == pytest.approx(self.net.to_numpy())
-        assert months.max().to_numpy() == pytest.approx(self.normal["peak_mw"].to_numpy())
-        assert months.min().to_numpy() == pytest.approx(self.normal["minimum_mw"].to_numpy())
-        assert (self.peaks.diff(axis=1).iloc[:, 1:] >= 0).all(axis=None)
 
 
 @pytest.fixture(scope="module")
 def fitted():
-    return Run(recorded(), daily())
+    return usual_run()
 
 
 @pytest.fixture(scope="module")
@@ -275,7 +154,7 @@ def test_odd_losses_are_findings(fitted, plain, first, last, code):
 
 
 def test_a_warming_normal_raises_summer_peaks_and_lowers_winter_ones(plain):
-    warm = Run(recorded(), daily(), normal={"warming_f_per_decade": 2}).forecast()
+    warm = Run(recorded(), daily(), normal={"warming_f_per_decade": 2}).forecast(anchor=plain.tables["load_anchor"])
     change = warm.peaks["1-in-2"] - plain.peaks["1-in-2"]
     assert change["2024-07-01"] > change["2023-07-01"] > 0 > change["2023-01-01"]
     # The weather years are ten years old on average, so 2 °F warmer, at 12 MW a degree; sales hold energy level.
@@ -430,51 +309,3 @@ def test_a_method_without_its_data_is_refused(given):
 def test_an_unknown_holiday_calendar_is_refused():
     with pytest.raises(InputError, match=r"hourly\.holidays"):
         Run(recorded("2022-10"), hourly_settings={"holidays": "Atlantis"})
-
-
-@pytest.fixture(scope="module", params=["simulation", "load factors", "no temperatures", "no hourly load"])
-def each(request, fitted):
-    """A way to forecast with layers under each kind of peak method, at 6% losses."""
-    if request.param == "no temperatures":
-        run = Run(recorded("2022")[["hour_start", "load_mw"]])
-    else:
-        run = Run(weather=daily()) if request.param == "no hourly load" else fitted
-    method = "simulation" if request.param == "simulation" else "load_factor"
-    return run, functools.partial(run.forecast, losses={"ratio": 1 - KEPT}, peak={"method": method})
-
-
-def test_a_steady_load_and_a_peak_only_one_are_grossed_up_for_losses(each):
-    run, forecast = each
-    before = forecast()
-    after = forecast([run.layer(94), run.layer(0, "response", peak_only_mw=pd.Series(-28.2, run.horizon.index))])
-    assert (after.peaks - before.peaks).to_numpy() == pytest.approx(70, abs=1e-2)
-    assert (after.normal["minimum_mw"] - before.normal["minimum_mw"]).to_numpy() == pytest.approx(100, abs=1e-2)
-    assert (after.net - before.net).iloc[0] == pytest.approx(100 * 744)
-    assert after.energy["unaccounted_mwh"].abs().max() < 1e-3
-    if "hourly_forecast" in after.tables:
-        assert (after.load - before.load).to_numpy() == pytest.approx(100, abs=1e-2)
-        assert set(after.tables["hourly_modifiers"]["layer"]) == {"layer"}
-
-
-def test_solar_moves_the_summer_peak_into_the_evening(each):
-    run, forecast = each
-    solar_mw = -500 * np.maximum(np.cos((run.hours.hour.to_numpy() - 12.5) * np.pi / 12), 0)
-    before, after = forecast(), forecast([run.layer(solar_mw)])
-    assert after.normal.loc["2023-07-01", "peak_hour"] >= 18
-    assert 0 < (before.peaks - after.peaks).loc["2023-07-01", "1-in-2"] < 300
-    if "hourly_forecast" in after.tables:
-        after.assert_hours_meet_their_targets()
-
-
-def test_heating_makes_a_winter_peak_that_grows_with_the_weather_case(each):
-    run, forecast = each
-
-    def heating_mw(_, temperature_f):
-        return 20 * np.maximum(55 - temperature_f, 0)
-
-    usual_f = world()["temperature_f"][world().index >= "2019"].to_numpy()[: len(run.hours)]
-    before, after = forecast(), forecast([run.layer(heating_mw(None, usual_f), under_weather=heating_mw)])
-    assert (before.annual.loc[2023, "summer_peak_mw"] > before.annual.loc[2023, "winter_peak_mw"]).all()
-    assert (after.annual.loc[2023, "winter_peak_mw"] > after.annual.loc[2023, "summer_peak_mw"]).all()
-    if run.weather is not None:
-        assert (after.peaks - before.peaks).iloc[0].diff().dropna().gt(0).all()
