@@ -9,10 +9,10 @@ weather:
   normal: {years: 5}
 
 class_defaults:
-  sales: {kind: share}            # Each class keeps its share of the last four years
+  sales: {kind: share}            # Each class keeps its share of each month, as in the last four years
   customers: {kind: latest}
 
-# Or state each class's share of retail sales, and what is lost before it is sold:
+# Anaheim itself states one share of retail sales for each class, and what is lost before it is sold:
 # classes:
 #   industrial: {sales: {share: 0.45, loss_share: 0.035}}
 #   commercial: {sales: {share: 0.31, loss_share: 0.035}}

@@ -7,10 +7,16 @@ in all others.
 """
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .regression import LeastSquares, StandardErrors, column_scale, ordinary_least_squares
+from .regression import LeastSquares, StandardErrors, collinear_columns, column_scale, ordinary_least_squares
+
+if TYPE_CHECKING:
+    from scipy.optimize import OptimizeResult
+
+STABLE_LIMIT = 0.995
 
 
 @dataclass(frozen=True)
@@ -25,6 +31,11 @@ class ArmaLags:
     @property
     def labels(self) -> tuple[str, ...]:
         return tuple(f"{part.upper()}({lag})" for part, lags in vars(self).items() for lag in lags)
+
+    @property
+    def limits(self) -> np.ndarray:
+        """The largest size that keeps each parameter's factor stable. A factor with several lags has no such box."""
+        return np.array([STABLE_LIMIT if len(lags) == 1 else np.inf for lags in vars(self).values() for _ in lags])
 
     def polynomials(self, parameters: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The AR and the MA polynomial in the lag operator, each multiplied out and starting with 1."""
@@ -53,9 +64,10 @@ def conditional_least_squares(
     standard_errors: StandardErrors = "classical",
     newey_west_lags: int | None = None,
 ) -> LeastSquares | None:
-    """The coefficients, then the ARMA parameters, that minimise the sum of `e` squared. None if they are not found."""
-    from scipy.optimize import least_squares
+    """The coefficients, then the ARMA parameters, that minimise the sum of `e` squared. None if they are not found.
 
+    The sum can fall without end as an AR term nears 1 or an MA term passes it. The search is then made within `limits`.
+    """
     start = ordinary_least_squares(target[is_known], design[is_known])
     spread, scale = float(np.std(start.residuals)), column_scale(design[is_known])
     if spread == 0:
@@ -64,11 +76,9 @@ def conditional_least_squares(
     errors, columns = np.zeros(len(target)), np.where(is_known[:, None], design / scale, 0)
     errors[is_known] = start.residuals / spread
     system = _Innovations(errors, columns, np.flatnonzero(lags.fitted_months(is_known)), lags)
-    guess = np.zeros(design.shape[1] + len(lags.labels))
-    guess[design.shape[1] :] = np.linspace(0.1, 0.05, len(lags.labels))
     with np.errstate(all="ignore"):
-        found = least_squares(system.values, guess, system.jacobian, method="lm", xtol=1e-13, ftol=1e-14, gtol=1e-12)
-    if not found.success or not np.isfinite(found.jac).all() or np.linalg.matrix_rank(found.jac) < len(guess):
+        found = system.minimum(np.full(len(lags.labels), np.inf)) or system.minimum(lags.limits)
+    if found is None:
         return None
     units = np.concatenate([spread / scale, np.ones(len(lags.labels))])
     coefficients = np.concatenate([start.coefficients, np.zeros(len(lags.labels))]) + found.x * units
@@ -89,6 +99,18 @@ class _Innovations:
     columns: np.ndarray
     fitted: np.ndarray
     lags: ArmaLags
+
+    def minimum(self, limits: np.ndarray) -> "OptimizeResult | None":
+        """None unless the search ends at a single best point whose MA terms are invertible."""
+        from scipy.optimize import least_squares
+
+        count = self.columns.shape[1]
+        guess = np.concatenate([np.zeros(count), np.linspace(0.1, 0.05, len(limits))])
+        upper = np.concatenate([np.full(count, np.inf), limits])
+        options = {"method": "lm", "max_nfev": 200} if np.isinf(upper).all() else {"bounds": (-upper, upper)}
+        found = least_squares(self.values, guess, self.jacobian, xtol=1e-13, ftol=1e-14, gtol=1e-12, **options)
+        is_single = found.success and np.isfinite(found.jac).all() and not collinear_columns(found.jac)
+        return found if is_single and largest_root(self.lags.polynomials(found.x[count:])[1]) < 1 else None
 
     def values(self, parameters: np.ndarray) -> np.ndarray:
         coefficients, arma = np.split(parameters, [self.columns.shape[1]])

@@ -90,15 +90,20 @@ def _fit(problem: Problem, arma: ArmaLags, fitted: np.ndarray) -> LeastSquares:
     if fit is None:
         raise FormulaError(
             f"conditional least squares found no single best value for {', '.join(arma.labels)} and the coefficients. "
-            "Use fewer ARMA terms, a longer sample, or a differenced target."
+            "Use fewer ARMA terms or a longer sample; none if the terms fit exactly, as they do a constant count."
         )
     return fit
 
 
 def _unstable(problem: Problem, arma: ArmaLags, parameters: np.ndarray) -> list[Finding]:
-    if not arma.labels or (root := max(map(largest_root, arma.polynomials(parameters)))) < 1:
+    is_held = np.abs(np.abs(parameters) - arma.limits) < 1e-6
+    if held := [f"{label} = {x:.3f}" for label, x, at in zip(arma.labels, parameters, is_held, strict=True) if at]:
+        message = (
+            "An ARMA term has no best value short of ±1, and is held just inside it. For an AR term, add a trend or "
+            "difference the target; for an MA term, use fewer ARMA terms or no difference."
+        )
+        return [Finding("arma_at_limit", message, problem.name, "; ".join(held))]
+    if (root := largest_root(arma.polynomials(parameters)[0])) < 1:
         return []
-    message = (
-        "Its ARMA errors do not die away, so the forecast may drift or explode. Difference the target, or drop one."
-    )
+    message = "Its AR errors do not die away, so the forecast may drift or explode. Difference the target instead."
     return [Finding("arma_unstable", message, problem.name, f"inverse root of modulus {root:.3f}")]

@@ -38,6 +38,7 @@ def estimate_patterned(problem: Problem) -> Estimate:
 
 
 def estimate_share(problem: Problem) -> Estimate:
+    """A share taken from two years or more is each calendar month's own, so that the class keeps its seasons."""
     equation, system, sample = problem.equation, problem.design[:, 0], problem.in_sample.copy()
     if equation.sample_start is None:
         sample[np.flatnonzero(sample)[:-SHARE_MONTHS]] = False
@@ -47,15 +48,22 @@ def estimate_share(problem: Problem) -> Estimate:
         share = problem.target[sample].sum() / system[sample].sum()
     else:
         raise FormulaError("no month has both sales and system energy to take a share from. Give its `share`.")
-    path = share * system
-    residuals = (problem.target - path)[sample]
+    path, month_of_year = share * system, problem.months % 12
+    is_monthly = equation.share is None and len(set(month_of_year[sample])) == 12 and sample.sum() >= 24
+    if is_monthly:
+        sold, made = (np.bincount(month_of_year[sample], values[sample]) for values in (problem.target, system))
+        path = (sold / made)[month_of_year] * system
+    residuals, used = (problem.target - path)[sample], 12 if is_monthly else 1
+    freedom = len(residuals) - used
     estimate = Estimate(
         method=f"{'Historical' if equation.share is None else 'Given'} share of top-down system energy",
         coefficients=np.array([share]),
         covariance=np.zeros((1, 1)),
         path=path,
-        variance=np.full(len(path), np.mean(residuals**2)) if sample.any() else (UNMEASURED_ERROR * path) ** 2,
+        variance=np.full(len(path), residuals @ residuals / freedom) if freedom > 0 else (UNMEASURED_ERROR * path) ** 2,
+        components={"monthly pattern": path - share * system} if is_monthly else {},
         fitted_months=sample,
+        parameter_count=used,
     )
     return widened(problem, estimate, residuals) if len(residuals) > 2 else estimate
 

@@ -106,7 +106,8 @@ class Example:
         prepared = prepare(self.settings, HORIZON, self.inputs).tables
         load = fit_load_model(self.settings, HORIZON, self.inputs, prepared["daily_weather"]).tables
         output = run_groups({"base": self.settings}, HORIZON, prepared, self.inputs, top_down=load["top_down"])["base"]
-        system = retail_to_load(self.settings, HORIZON, self.inputs, prepared, [prepared], [output.tables], load).tables
+        earlier = (prepared, [prepared], [output.tables], load)
+        system = retail_to_load(self.settings, HORIZON, self.inputs, *earlier, anchor=None, elsewhere=()).tables
         classes = output.tables["class_forecast"]
         assert len(classes) == 24 * len(CUSTOMERS) and (classes.sales_mwh > 0).all()
         peaks = system["peak_demand"].query("weather_case == '1-in-2' and month >= @HORIZON.start")

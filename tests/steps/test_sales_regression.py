@@ -130,6 +130,12 @@ def test_explosive_errors_are_a_warning(town):
     assert finding(output, "arma_unstable").evidence.endswith("1.030")
 
 
+def test_an_ar_term_that_runs_to_one_is_held_inside_it(town):
+    output = town.add(1000 + 5 * town.step + town.hdd).fit(target="sales_mwh", formula="hdd", ar=[1])
+    assert finding(output, "arma_at_limit").evidence == "AR(1) = 0.995"
+    np.testing.assert_allclose(forecast(output), (1000 + 5 * town.step + town.hdd)[town.future], rtol=0.03)
+
+
 def test_a_lagged_target_is_forecast_recursively(town):
     sales = autoregressive(100 + town.hdd, 0.5)
     output = town.add(sales).fit(target="sales_mwh", formula="hdd + lag(target)")

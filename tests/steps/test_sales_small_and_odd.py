@@ -46,11 +46,12 @@ def system_energy(town):
     return pd.DataFrame({"month": town.months, "system_energy_mwh": 10_000 + 5 * town.cdd})
 
 
-def test_a_share_is_that_of_the_last_four_years(town):
+def test_a_share_is_each_months_own_in_the_last_four_years(town):
     system = system_energy(town)
-    town.add(np.where(town.months.year < 2016, 0.5, 0.3) * system.system_energy_mwh)
+    sales = np.where(town.months.year < 2016, 0.5, 0.3) * PATTERN[town.months.month - 1] * system.system_energy_mwh
+    town.add(sales)
     output = town.run({"classes": {"home": {"sales": {"kind": "share"}}}}, top_down=system)
-    np.testing.assert_allclose(forecast(output), 0.3 * system.system_energy_mwh[town.future])
+    np.testing.assert_allclose(forecast(output), sales[town.future])
     with pytest.raises(InputError, match="Add an `hourly_load` input"):
         town.fit(kind="share")
 
