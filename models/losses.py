@@ -68,16 +68,15 @@ def growth_index(sales_mwh: np.ndarray, model_mwh: np.ndarray, first_year: float
     """What to multiply each month of a constant-level load model by, so that it grows as sales do.
 
     Both series have the same weather, which cancels in their ratio. The ratio is taken over whole years, free of
-    billing lag, and joined by straight lines from 1 at the end of history. `first_year` is the first one's log.
+    billing lag, and joined by straight lines between mid-years. `first_year` is the log of the first one's index.
     """
     count = len(sales_mwh)
     width = min(count, 12)
     starts = np.unique(np.append(np.arange(0, count - width + 1, 12), count - width))
     ratios = np.array([sales_mwh[at : at + width].sum() / model_mwh[at : at + width].sum() for at in starts])
-    if ratios[0] <= 0:
-        return np.ones(count)
-    levels = np.append(1, np.exp(first_year) * ratios / ratios[0])
-    centres = np.append(-0.5, starts + (width - 1) / 2)
+    if ratios[0] <= 0 or len(ratios) == 1:
+        return np.full(count, np.exp(first_year))
+    levels, centres = np.exp(first_year) * ratios / ratios[0], starts + (width - 1) / 2
     before = max(len(centres) - 3, 0)
     last_slope = (levels[-1] - levels[before]) / (centres[-1] - centres[before])
     final = max(levels[-1] + last_slope * (count - centres[-1]), levels[-1] / 2)

@@ -86,7 +86,7 @@ def choose_losses(
     if method != "hourly_model" or model is None or model.energy_mwh is None:
         return Losses(method, function, ratio)
     first_year, discount = _first_year(months, model.energy_mwh, anchor)
-    message = f"The first forecast year's load is {np.expm1(first_year):+.1%} on the level at the end of history."
+    message = f"Before modifiers, the first year's load is {np.expm1(first_year):+.1%} on that at the end of history."
     if len(months.with_load) >= 12:
         message += f" Sales imply {np.expm1(first_year + discount):+.1%}; the difference is unaccounted energy."
     is_large = len(months.with_load) >= 12 and abs(discount) > DRIFT

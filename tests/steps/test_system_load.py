@@ -79,7 +79,7 @@ def test_self_generation_that_was_added_back_is_not_taken_off_twice(fitted, plai
     delivered = sales(fitted.horizon, step=1.03)
     variables = delivered.assign(added_back_mwh=0.03 * delivered["calendar_mwh"] * ~delivered["is_forecast"])
     result = fitted.forecast(delivered=delivered, variables=variables)
-    assert result.net["2024"].sum() / plain.net["2024"].sum() == pytest.approx(1.03)
+    assert (result.net / plain.net).to_numpy() == pytest.approx(1.03)
 
 
 def test_a_partly_billed_last_month_does_not_raise_the_forecast(fitted, plain):
