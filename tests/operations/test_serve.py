@@ -1,11 +1,15 @@
 """`loadbook serve`: a real Prefect server and worker."""
 
+import http.server
 import json
 import os
+import queue
+import re
 import shutil
 import signal
 import subprocess
 import sys
+import threading
 import time
 from pathlib import Path
 
@@ -21,6 +25,7 @@ from loadbook.warehouse.releases import find_release, list_releases
 pytestmark = [pytest.mark.xdist_group("serve"), pytest.mark.skipif(os.name == "nt", reason="sends POSIX signals")]
 SCHEDULES = "schedules: {monthly_validation: 30 7 12 * *, spring_forecast: null}\n"
 PREFECT_YAML = Path(__file__).parents[2] / "prefect.yaml"
+RUNBOOK = PREFECT_YAML.parent / "docs" / "operations.md"
 
 
 class Served:
@@ -88,7 +93,29 @@ def test_a_second_serve_is_refused(served):
     assert code == 2 and "already running" in said
 
 
-def test_a_scheduled_validation_over_its_threshold_ends_in_a_state_to_alert_on(served):
+@pytest.fixture
+def alerts(served):
+    """What the runbook's automation sends to a webhook of our own on loopback."""
+    received = queue.Queue()
+
+    class Webhook(http.server.BaseHTTPRequestHandler):
+        def do_POST(self):
+            received.put(self.rfile.read(int(self.headers["Content-Length"])).decode())
+            self.send_response(200)
+            self.end_headers()
+
+    with http.server.HTTPServer(("127.0.0.1", 0), Webhook) as hook:
+        threading.Thread(target=hook.serve_forever, daemon=True).start()
+        script = re.search(r"```python\n(.*?)```", RUNBOOK.read_text(encoding="utf-8"), re.DOTALL)[1]
+        places = {"PREFECT_API_URL": f"{served.address}/api", "ALERT_URL": f"http://127.0.0.1:{hook.server_port}/"}
+        subprocess.run([sys.executable, "-c", script], env=os.environ | places, check=True)
+        yield received
+        for automation in served.find("automations"):
+            served.api.delete(f"/automations/{automation['id']}")
+        hook.shutdown()
+
+
+def test_a_scheduled_validation_over_its_threshold_raises_the_runbooks_alert(served, alerts):
     billed = sales("2019-02")
     billed.loc[billed["month"] >= "2019-01", "sales_mwh"] *= 0.88
     write_project(served.root, last="2019-02", sales=billed, more_settings=SCHEDULES)
@@ -96,6 +123,7 @@ def test_a_scheduled_validation_over_its_threshold_ends_in_a_state_to_alert_on(s
     run = served.ended(served.api.post(f"/deployments/{deployment['id']}/create_flow_run", json={}).json())
     assert (run["state_type"], run["state_name"]) == ("FAILED", "OverThreshold"), run["state"]["message"]
     assert "MAPE" in run["state"]["message"]
+    assert alerts.get(timeout=60).startswith("loadbook validation ended OverThreshold: The MAPE")
     assert find_release(served.root).manifest.kind == "validation"
     artifacts = {artifact["key"]: artifact["data"] for artifact in served.of_run("artifacts", run)}
     assert "2019-02" in artifacts["loadbook-validation-results"] and "MAPE" in artifacts["loadbook-validation-findings"]
