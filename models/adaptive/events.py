@@ -1,11 +1,11 @@
 """Outliers and level shifts, found one at a time by their t statistics under the series' own covariance."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal
 
 import numpy as np
 
-SOFT = 1.0
 MAX_EVENT_SHARE = 0.25
 """Of the months. More than this are not exceptions."""
 
@@ -17,7 +17,6 @@ class Event:
     """In the sample. A shift holds from here on."""
     variance: float
     """Of its size. It grows from 0 at the threshold, so a forecast does not jump when an event is first found."""
-    t_statistic: float
 
     def pattern(self, count: int) -> np.ndarray:
         positions = np.arange(count)
@@ -39,34 +38,40 @@ def find_events(
     """
     count = len(values)
     diagonal = precision.diagonal()
-    below = np.einsum("ij,ij->j", precision, np.tri(count))
-    information = np.concatenate([diagonal, _from_here_on(2 * below - diagonal)])
+    below = np.vecdot(precision, _upper_triangle(count))
+    # Entry i is an outlier in month i; entry count + i is a shift over the last i + 1 months.
+    information = np.concatenate([diagonal, (2 * below - diagonal)[::-1].cumsum()]) + 1e-9
     score = _by_pattern(precision @ values)
     limit = np.repeat([outlier_threshold**2, shift_threshold**2], count)
-    limit[[count, count + 1, -1]] = np.inf
+    limit[[count, -2, -1]] = np.inf
     events: list[Event] = []
     updates = np.empty((int(count * MAX_EVENT_SHARE), count))
-    for update in updates:
-        t_squared = score**2 / np.maximum(information, 1e-9)
+    for found, update in enumerate(updates):
+        t_squared = score * score / information
         best = int((t_squared - limit).argmax())
-        if t_squared[best] <= limit[best]:
+        if not t_squared[best] > limit[best]:
             break
-        variance = float((t_squared[best] / (1 + SOFT * (limit[best] - 1)) - 1) / information[best])
-        event = Event("outlier" if best < count else "shift", best % count, variance, float(np.sqrt(t_squared[best])))
-        pattern, earlier = event.pattern(count), updates[: len(events)]
-        update[:] = (precision @ pattern - (earlier @ pattern) @ earlier) / np.sqrt(1 / variance + information[best])
+        variance = float((t_squared[best] / limit[best] - 1) / information[best])
+        if best < count:
+            events.append(Event("outlier", best, variance))
+            column = precision[best] - updates[:found, best] @ updates[:found]
+        else:
+            start = 2 * count - 1 - best
+            events.append(Event("shift", start, variance))
+            column = precision[start:].sum(axis=0) - updates[:found, start:].sum(axis=1) @ updates[:found]
+        update[:] = column / (1 / variance + information[best]) ** 0.5
         change = _by_pattern(update)
         score -= change * (update @ values)
-        information -= change**2
+        information = np.maximum(information - change * change, 1e-9)
         limit[best] = np.inf
-        events.append(event)
     used = updates[: len(events)]
     return events, precision - used.T @ used if events else precision
 
 
 def _by_pattern(values: np.ndarray) -> np.ndarray:
-    return np.concatenate([values, _from_here_on(values)])
+    return np.concatenate([values, values[::-1].cumsum()])
 
 
-def _from_here_on(values: np.ndarray) -> np.ndarray:
-    return values[::-1].cumsum()[::-1]
+@lru_cache(maxsize=8)
+def _upper_triangle(count: int) -> np.ndarray:
+    return np.triu(np.ones((count, count)))

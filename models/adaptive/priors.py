@@ -10,7 +10,6 @@ from .regression import Size
 SALES_PROCESSES = {
     "noise": Size(0.6),
     "timing": Size(0.5),
-    "cycle": Size(0.3),
     "level": Size(0.15),
     "slope": Size(0.015),
     "month_drift": Size(0.17),
@@ -31,16 +30,17 @@ MIN_COUNT_ROUGHNESS = 0.0002
 SALES_TREND_SD = 0.007
 COUNT_TREND_SD = 0.01
 """Of the lasting growth a year. Faster growth is mostly put down to a spurt, which fades sooner."""
-NEW_CUSTOMER_SHARE = 0.7
-"""Of the average customer's use, which an added customer is expected to bring."""
+
+UNFORESEEN_SALES_SD = 0.022
+UNFORESEEN_COUNT_SD = 0.005
+"""Of a year's drift that a calm history gives no sign of, such as a recession or a new large load. For bands only."""
 
 _HOUSEHOLD_RESPONSE = {"hdd": (0.012, 0.008, 0.0013, 0.0013), "cdd": (0.032, 0.016, -0.004, -0.0013)}
 _RESPONSE_DOUBT = {"hdd": 0.0035, "cdd": 0.007}
-MEAN_SHARE = 0.0
 
 
-def weather_prior(largest_per_day: dict[str, float]) -> tuple[np.ndarray, np.ndarray]:
-    """The mean and covariance of the coefficients of x, lag(x), x^2 and lag(x)^2, for x = hdd, then cdd, a day.
+def weather_prior(largest_per_day: dict[str, float]) -> np.ndarray:
+    """The covariance of the coefficients of x, lag(x), x^2 and lag(x)^2, for x = hdd, then cdd, a day.
 
     A class responds like some multiple of a typical household, and a little in its own way. The slope is the one
     at half the climate's largest value, and a square bends it by a like amount over the whole range in any climate.
@@ -53,4 +53,4 @@ def weather_prior(largest_per_day: dict[str, float]) -> tuple[np.ndarray, np.nda
         typical[row, place] = to_coefficients @ _HOUSEHOLD_RESPONSE[name]
         own[place, place] = _RESPONSE_DOUBT[name] * to_coefficients
     both = typical.sum(axis=0)
-    return MEAN_SHARE * both, own @ own.T + (typical.T @ typical + np.outer(both, both)) / 4
+    return own @ own.T + (typical.T @ typical + np.outer(both, both)) / 4

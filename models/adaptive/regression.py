@@ -9,6 +9,9 @@ from .processes import NOISE, covariance_with_sample, variance_ahead
 from .variances import Solution, Sources, solve_variances
 
 MAD_TO_SD = 1.4826
+USUAL_ROUGHNESS = 0.03
+ROUGHNESS_PRIOR_MONTHS = 2
+"""The weight of the usual roughness, which matters only where a short history could be fitted exactly."""
 
 
 @dataclass(frozen=True)
@@ -80,16 +83,19 @@ def fit_adaptive(
 ) -> Fit:
     """`months` rise, and may have gaps. No month is an outlier or a shift unless a threshold is given."""
     centred = values - design @ prior.mean
-    roughness = max(_roughness(centred, design, prior), min_roughness)
+    roughness, first_sizes = _first_look(centred, design, prior)
+    roughness = max(roughness, min_roughness)
     sizes = {**processes, **{name: part.size for name, part in prior.shrunk.items()}}
     names = list(sizes)
     count, time = len(values), months - months[-1]
     shapes = [covariance_with_sample(name, time, 0) for name in processes]
     shapes += [design @ part.shape @ design.T for part in prior.shrunk.values()]
+    usual_sizes = roughness * np.array([sizes[name].usual for name in names])
     sources = Sources(
         known=design @ prior.covariance @ design.T,
         shapes=np.array(shapes),
-        usual_sizes=roughness * np.array([sizes[name].usual for name in names]),
+        usual_sizes=usual_sizes,
+        starting_sizes=np.maximum(usual_sizes, [first_sizes.get(name, 0) for name in names]),
         doubts=np.array([sizes[name].doubt for name in names]),
         is_noise=np.array([name in NOISE for name in names]),
     )
@@ -143,17 +149,27 @@ def forecast_adaptive(fit: Fit, design_ahead: np.ndarray) -> Forecast:
     return Forecast(parts, np.maximum(variance, 0))
 
 
-def _roughness(values: np.ndarray, design: np.ndarray, prior: Prior) -> float:
-    """From a ridge regression of monthly changes, reweighted once, which a shift or an outlier hardly moves."""
-    covariance = prior.covariance + sum(part.first_guess**2 * part.shape for part in prior.shrunk.values())
+def _first_look(values: np.ndarray, design: np.ndarray, prior: Prior) -> tuple[float, dict[str, float]]:
+    """The roughness, and a size for each shrunk part, so that Newton's steps start near even very strong seasons.
+
+    From a reweighted ridge regression of monthly changes, which a shift or an outlier hardly moves.
+    """
     changes, columns = np.diff(values), np.diff(design, axis=0)
-    weights, roughness = np.ones(len(changes)), 0.03
+    sizes = {name: part.first_guess for name, part in prior.shrunk.items()}
+    weights, roughness, identity = np.ones(len(changes)), USUAL_ROUGHNESS, np.eye(design.shape[1])
     for _ in range(2):
-        weighted = covariance @ (columns.T * weights)
-        inverse = np.linalg.inv(weighted @ columns + 2 * roughness**2 * np.eye(len(covariance)))
-        gain = inverse @ weighted
-        errors = np.abs(changes - columns @ (gain @ changes))
-        free_share = max(1 - np.vdot(gain.T, columns) / len(changes), 0.05)
-        roughness = max(MAD_TO_SD * float(np.median(errors)) / np.sqrt(2 * free_share), 1e-4)
+        covariance = prior.covariance + sum(sizes[name] ** 2 * part.shape for name, part in prior.shrunk.items())
+        weighted = columns.T * (weights / (2 * roughness**2))
+        products = weighted @ columns
+        solved = np.linalg.solve(products @ covariance + identity, np.column_stack([weighted @ changes, products]))
+        score, information = solved[:, 0], solved[:, 1:]
+        for name, part in prior.shrunk.items():
+            sizes[name] *= abs(score @ part.shape @ score / (np.vdot(part.shape, information) + 1e-12)) ** 0.5
+        errors = np.abs(changes - columns @ (covariance @ score))
+        free = max(len(changes) - np.vdot(covariance, information), 0.1)
+        measured = max(MAD_TO_SD * float(np.median(errors)) * (len(changes) / free / 2) ** 0.5, 1e-4)
+        roughness = measured * (USUAL_ROUGHNESS / measured) ** (
+            ROUGHNESS_PRIOR_MONTHS / (ROUGHNESS_PRIOR_MONTHS + free)
+        )
         weights = np.maximum(errors / (2 * roughness), 1) ** -2.0
-    return roughness
+    return float(roughness), sizes

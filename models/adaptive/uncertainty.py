@@ -4,11 +4,38 @@ import numpy as np
 
 from .regression import Fit
 
+SHORT_SAMPLE_MONTHS = 24
+"""The model's variance takes the processes' sizes as known, and falls short by half in a sample of this length."""
+SHIFT_MEMORY_MONTHS = 36
+SHIFT_RECURRENCE = 0.6
+"""Level shifts are expected to go on at this share of their past rate."""
+LARGEST_COUNTED_EVENT = 0.3
+LAST_OUTLIER_IS_SHIFT = 0.25
+"""The chance that an outlier in the last month is the start of a new level."""
 UNUSUAL_WEATHER_SHARE = 0.25
 
 
-def variance_of_surprises(fit: Fit, variance: np.ndarray) -> np.ndarray:
-    return 1.4 * variance
+def with_surprises(fit: Fit, variance: np.ndarray, unforeseen_sd_a_year: float) -> np.ndarray:
+    """`variance` of the months ahead, with level shifts still to come and a drift that the history may not show."""
+    solution, ahead = fit.solution, np.arange(1, len(variance) + 1)
+    shifts, unsettled = np.zeros(len(fit.months)), 0.0
+    for event in solution.events:
+        if event.kind == "shift" or event.position == len(shifts) - 1:
+            square = min(abs(event.size(solution.precision, solution.weights)), LARGEST_COUNTED_EVENT) ** 2
+            if event.kind == "shift":
+                shifts[event.position] = square
+            else:
+                unsettled = LAST_OUTLIER_IS_SHIFT * square
+    # The recent rate of shifts gives way to the whole sample's.
+    recent = np.average(shifts, weights=np.exp((fit.months - fit.months[-1]) / SHIFT_MEMORY_MONTHS))
+    soon = -SHIFT_MEMORY_MONTHS * np.expm1(-ahead / SHIFT_MEMORY_MONTHS)
+    from_shifts = SHIFT_RECURRENCE * (recent * soon + shifts.mean() * (ahead - soon))
+    return (
+        (1 + (SHORT_SAMPLE_MONTHS / len(shifts)) ** 2) * variance
+        + from_shifts
+        + unsettled
+        + unforeseen_sd_a_year**2 * ahead / 12
+    )
 
 
 def variance_of_weather(effect: np.ndarray, months: np.ndarray) -> np.ndarray:

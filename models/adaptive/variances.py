@@ -7,7 +7,7 @@ from scipy.linalg import lapack
 
 from .events import Event, find_events
 
-NEWTON_STEPS = 3
+NEWTON_STEPS = 2
 MAX_STEP = 1.5
 """In the log of a variance."""
 NOISE_MEMORY_MONTHS = 18
@@ -26,6 +26,7 @@ class Sources:
     """Standard deviations expected before the data are seen."""
     doubts: np.ndarray
     """Standard deviations of the log of each variance."""
+    starting_sizes: np.ndarray
     is_noise: np.ndarray
 
 
@@ -46,11 +47,14 @@ class Solution:
 def solve_variances(
     values: np.ndarray, months: np.ndarray, sources: Sources, outlier_threshold: float, shift_threshold: float
 ) -> Solution:
-    """Newton steps on the log variances with the average information matrix, looking for events afresh at each."""
-    count, shapes = len(values), sources.shapes.copy()
+    """Newton steps on the log variances with the average information matrix, looking for events afresh at each.
+
+    The noise's shapes in `sources` are rescaled in place.
+    """
+    count, shapes = len(values), sources.shapes
     flat = shapes.reshape(len(shapes), -1)
     usual, firmness = 2 * np.log(sources.usual_sizes), sources.doubts**-2.0
-    logs, noise_scale, noise_scale_ahead = usual, np.ones(count), np.ones(12)
+    logs, noise_scale, noise_scale_ahead = 2 * np.log(sources.starting_sizes), np.ones(count), np.ones(12)
     steps_left = NEWTON_STEPS
     while True:
         variances = np.exp(logs)
@@ -66,7 +70,8 @@ def solve_variances(
         steps_left -= 1
         if steps_left == 1:
             noise_scale, noise_scale_ahead = _noise_scales(weights**2 / precision.diagonal(), months, events)
-            shapes[sources.is_noise] *= np.outer(noise_scale, noise_scale)
+            for place in np.flatnonzero(sources.is_noise):
+                shapes[place] *= np.outer(noise_scale, noise_scale)
 
 
 def _noise_scales(squared_errors: np.ndarray, months: np.ndarray, events: list[Event]) -> tuple[np.ndarray, np.ndarray]:

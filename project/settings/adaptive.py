@@ -20,7 +20,9 @@ class AdaptiveSettings(Section):
         le=10,
         description="The doubt in each elasticity: a standard deviation, over its size. 0 fixes them.",
     )
-    history_years: int = Field(12, ge=1, le=40, description="How many of the sample's last years are fitted.")
+    history_years: int | None = Field(
+        None, ge=1, le=40, description="How many of the sample's last years are fitted. Default: 12 for sales, else 6."
+    )
     trend_half_life_years: float = Field(
         20, gt=0, le=1000, description="Years in which the growth that no driver explains falls to half."
     )

@@ -6,7 +6,7 @@ from ...common.findings import Finding
 from ...models.adaptive import priors
 from ...models.adaptive.growth import steady_counts
 from ...models.adaptive.regression import Fit, Forecast, fit_adaptive, forecast_adaptive
-from ...models.adaptive.uncertainty import variance_of_surprises, variance_of_weather
+from ...models.adaptive.uncertainty import variance_of_weather, with_surprises
 from ...models.formula import CONSTANT, FormulaError
 from ...models.target import parse_target
 from ...project.settings.adaptive import AdaptiveSettings
@@ -16,6 +16,9 @@ from .adaptive_record import record
 from .estimate import Estimate, Problem
 
 METHOD = "adaptive regression: generalised least squares with priors, a drifting level and a damped trend"
+SALES_HISTORY_YEARS = 12
+COUNT_HISTORY_YEARS = 6
+"""Older months were found to change the forecasts little, and the cost of a fit grows as the cube of its length."""
 _DEFAULTS = AdaptiveSettings()
 
 
@@ -23,14 +26,15 @@ def estimate_adaptive(problem: Problem) -> Estimate:
     if problem.difference_months:
         raise FormulaError("`kind: adaptive` takes no `diff(...)` in its target, as its level already drifts.")
     options, findings = problem.equation.adaptive or _DEFAULTS, list[Finding]()
-    sample = np.flatnonzero(problem.in_sample)[-12 * options.history_years :]
+    years = options.history_years or (SALES_HISTORY_YEARS if problem.role == "sales" else COUNT_HISTORY_YEARS)
+    sample = np.flatnonzero(problem.in_sample)[-12 * years :]
     from_counts, count_growth = _count_noise(problem, options)
     values = (problem.target - from_counts)[sample]
     # A target that is not a log is measured in its own typical size, so that the same priors serve.
     unit = 1.0 if problem.is_log else float(np.abs(values).mean()) or 1.0
     centre = float(np.median(values[-12:]))
     drivers = read_drivers(problem, options.elasticities or {}, sample, findings)
-    design = build_design(problem, options, sample, drivers, (priors.NEW_CUSTOMER_SHARE - 1) * (count_growth or 0))
+    design = build_design(problem, options, sample, drivers)
     fit = _shared_fit(problem, options, (values - centre) / unit, sample, design)
 
     after = slice(sample[-1] + 1, None)
@@ -126,10 +130,14 @@ def _components(
         return values
 
     effects = columns * fit.coefficients
+    elasticities = fit.coefficients[design.trend + 1 : design.calendar.start]
+    of_drivers = {driver.label: size * driver.logs for driver, size in zip(drivers, elasticities, strict=True)}
     components = {
         "level": total("level", "cycle", "shift", "timing"),
-        "trend": total("slope") + effects[:, design.trend],
-        **{driver.label: effects[:, design.trend + 1 + at] for at, driver in enumerate(drivers)},
+        "trend": total("slope")
+        + effects[:, design.trend : design.calendar.start].sum(axis=1)
+        - sum(of_drivers.values()),
+        **of_drivers,
         "seasonal_drift": total("month_drift", "season_drift"),
         "calendar": effects[:, design.calendar].sum(axis=1),
         "outliers": total("outlier"),
@@ -143,7 +151,8 @@ def _variance(
     """Of each month after the sample: the model's own, with surprises, the economy, and weather that is not known."""
     after = slice(sample[-1] + 1, None)
     years = np.arange(1, len(forecast.variance) + 1) / 12
-    variance = variance_of_surprises(fit, forecast.variance)
+    unforeseen = priors.UNFORESEEN_SALES_SD if problem.role == "sales" else priors.UNFORESEEN_COUNT_SD
+    variance = with_surprises(fit, forecast.variance, unforeseen)
     for elasticity, driver in zip(fit.coefficients[design.trend + 1 :], drivers, strict=False):
         variance += elasticity**2 * driver.variance_per_year * years
     reads = [problem.terms[at].node.lags.keys() for at in design.kept]

@@ -18,7 +18,7 @@ from .estimate import Problem
 FREE_EFFECT_SD = 1.0
 """Of the effect of one standard deviation of a term that has no prior of its own: wide enough to leave it free."""
 INTERCEPT_SD = 3.0
-LARGE_MONTH_EFFECT = 0.15
+LARGE_MONTH_EFFECT = 0.1
 LARGE_CALENDAR_EFFECT = 0.005
 
 
@@ -39,10 +39,7 @@ class Design:
         return 1 + len(self.kept)
 
 
-def build_design(
-    problem: Problem, options: AdaptiveSettings, sample: np.ndarray, drivers: list[Driver], expected_trend: float
-) -> Design:
-    """`expected_trend` is the target's growth a year, drivers included, before the data are seen."""
+def build_design(problem: Problem, options: AdaptiveSettings, sample: np.ndarray, drivers: list[Driver]) -> Design:
     seen = problem.design[sample]
     spread, is_month = seen.std(axis=0), np.array([term.written == "months" for term in problem.terms])
     varies = spread > 1e-9 * np.abs(seen).max(axis=0)
@@ -52,10 +49,12 @@ def build_design(
         calendar = calendar_columns(int(problem.months[0]), len(problem.months))
     else:
         calendar = np.eye(12)[of_year, : 0 if is_month.any() else 12]
-    years = damped_years(problem.months - problem.months[sample[-1]], options.trend_half_life_years)
-    columns = np.column_stack(
-        [np.ones(len(years)), problem.design[:, kept] - means, years, *(each.logs for each in drivers), calendar]
-    )
+    months = problem.months - problem.months[sample[-1]]
+    years = damped_years(months, options.trend_half_life_years)
+    # The trend's offset to a driver's usual growth is efficiency, which must not fade while that growth goes on.
+    faded_years = (months / 12 - years) * (problem.role == "sales")
+    growing = [driver.logs - driver.growth * faded_years for driver in drivers]
+    columns = np.column_stack([np.ones(len(years)), problem.design[:, kept] - means, years, *growing, calendar])
     count, trend = columns.shape[1], 1 + len(kept)
     growth, in_calendar = slice(trend, trend + 1 + len(drivers)), slice(trend + 1 + len(drivers), count)
 
@@ -63,8 +62,8 @@ def build_design(
     deviations[0] = INTERCEPT_SD
     deviations[1:trend] = np.where(is_month[kept], 0, FREE_EFFECT_SD / np.maximum(spread[kept], 1e-100))
     covariance = np.diag(deviations**2)
-    mean[growth], covariance[growth, growth] = _growth_prior(problem, options, drivers, expected_trend)
-    _set_weather_prior(problem, sample, kept, mean, covariance)
+    mean[growth], covariance[growth, growth] = _growth_prior(problem, options, drivers)
+    _set_weather_prior(problem, sample, kept, covariance)
 
     shrunk: dict[str, Shrunk] = {}
     effects = np.zeros((count, 12))
@@ -74,29 +73,24 @@ def build_design(
         effects[in_calendar] = np.eye(12) - 1 / 12
     if effects.any():
         for name, shape in month_effect_covariances().items():
-            first_guess = LARGE_MONTH_EFFECT * (name == "months")
-            shrunk[name] = Shrunk(effects @ shape @ effects.T, priors.MONTH_EFFECTS[name], first_guess)
+            shrunk[name] = Shrunk(effects @ shape @ effects.T, priors.MONTH_EFFECTS[name], LARGE_MONTH_EFFECT)
     if problem.role == "sales":
         shape = np.diag((np.arange(count) >= in_calendar.start).astype(float))
         shrunk["calendar"] = Shrunk(shape, priors.CALENDAR_EFFECTS, LARGE_CALENDAR_EFFECT)
     return Design(columns, Prior(mean, covariance, shrunk), kept, means, in_calendar)
 
 
-def _growth_prior(
-    problem: Problem, options: AdaptiveSettings, drivers: list[Driver], expected_trend: float
-) -> tuple[np.ndarray, np.ndarray]:
-    """The prior is about growth in all, so the trend is what is left after the drivers' usual growth."""
+def _growth_prior(problem: Problem, options: AdaptiveSettings, drivers: list[Driver]) -> tuple[np.ndarray, np.ndarray]:
+    """The target is expected to be flat with its drivers on their usual course, so the trend offsets their growth."""
     trend_sd = priors.SALES_TREND_SD if problem.role == "sales" else priors.COUNT_TREND_SD
     elasticities = np.array([driver.elasticity for driver in drivers])
     to_net = np.eye(1 + len(drivers))
     to_net[0, 1:] = [-driver.growth for driver in drivers]
     loadings = to_net * np.append(trend_sd, options.elasticity_spread * elasticities)
-    return to_net @ np.append(expected_trend, elasticities), loadings @ loadings.T
+    return to_net @ np.append(0, elasticities), loadings @ loadings.T
 
 
-def _set_weather_prior(
-    problem: Problem, sample: np.ndarray, kept: np.ndarray, mean: np.ndarray, covariance: np.ndarray
-) -> None:
+def _set_weather_prior(problem: Problem, sample: np.ndarray, kept: np.ndarray, covariance: np.ndarray) -> None:
     """For those of the default formula's weather terms that the equation has."""
     places = _weather_places()
     found = {1 + column: places[node] for column, at in enumerate(kept) if (node := problem.terms[at].node) in places}
@@ -104,9 +98,8 @@ def _set_weather_prior(
         return
     days = problem.read("billing_days")[sample]
     largest = {name: float(np.nanmax(problem.read(f"normal_{name}")[sample] / days)) for name in ("hdd", "cdd")}
-    weather_mean, weather_covariance = priors.weather_prior(largest)
+    weather_covariance = priors.weather_prior(largest)
     columns, chosen = list(found), list(found.values())
-    mean[columns] = weather_mean[chosen]
     covariance[np.ix_(columns, columns)] = weather_covariance[np.ix_(chosen, chosen)]
 
 
