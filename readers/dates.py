@@ -253,23 +253,17 @@ def read_periods(table: Table, series: np.ndarray, reading: Reading) -> tuple[np
     shared_step = np.gcd.reduce(np.diff(months[dated]))
     for members in pd.Series(dated).groupby(series[dated]).indices.values():
         rows = dated[members]
-        mask = np.arange(len(days)) == rows[0]
         if len(np.unique(days[rows])) > len(np.unique(months[rows])):
             problem = "starts a series with several dates in a month. Give monthly, quarterly or annual values."
-            raise table.error("period", mask, problem)
+            raise table.error("period", np.arange(len(days)) == rows[0], problem)
         step = np.gcd.reduce(np.diff(months[rows])) or shared_step or 1
-        spans[rows] = span = 12 if step % 12 == 0 else 3 if step % 3 == 0 else 1
-        if span > 1:
-            within_year = span == 12 and months[rows[0]] % 12 not in (0, 11)
-            reading.note(
-                "period_inferred",
-                f"Dates that are {span} months apart were read as the calendar {'years' if span == 12 else 'quarters'} "
-                "in which they fall.",
-                table.place(mask) + " onward",
-                "warning" if within_year else "note",
-            )
-            months[rows] -= months[rows] % span
-    return months.astype("datetime64[M]"), spans
+        spans[rows] = 12 if step % 12 == 0 else 3 if step % 3 == 0 else 1
+    for span, periods in ((3, "quarters"), (12, "years")):
+        if len(rows := dated[spans[dated] == span]):
+            may_be_fiscal = span == 12 and not np.isin(months[rows] % 12, (0, 11)).all()
+            message = f"Dates that are {span} months apart were read as the calendar {periods} in which they fall."
+            reading.note("period_inferred", message, table.place(rows), "warning" if may_be_fiscal else "note")
+    return (months - months % spans).astype("datetime64[M]"), spans
 
 
 def _quarter_label(cell: Cell) -> Cell:

@@ -99,7 +99,7 @@ def _separator(text: str) -> str:
 
 def _split(text: str, separator: str, source: str) -> np.ndarray:
     data = text.encode()
-    width = max(line.count(separator.encode()) for line in io.BytesIO(data + b"\n")) + 1
+    width = _widest(data, separator)
     limits.check_shape(source, data.count(b"\n") + 1, width)
     # The parser wants its first line as wide as any, and a quoted line break can hide a cell from the count.
     width += 8 if b'"' in data else 0
@@ -120,10 +120,18 @@ def _split(text: str, separator: str, source: str) -> np.ndarray:
             'Close it, or double it ("") if it is part of a name.'
         ) from None
     cells = frame.to_numpy()
-    if re.search(rf'[ "=\t][ \t{re.escape(separator)}\n"]|[^\S\n ]'.encode(), data + b"\n") or not text.isascii():
+    padding = [f"{space}{end}" for space in " \t" if space != separator for end in (separator, "\n")]
+    if not text.isascii() or any(sign in text for sign in (*padding, '"', f"{separator}\t")) or text[-1:] in " \t":
         for column in cells.T:
             column[:] = each(column, _bare)
     return cells
+
+
+def _widest(data: bytes, separator: str) -> int:
+    """The most cells that any line can have."""
+    codes = np.frombuffer(data, dtype=np.uint8)
+    before_line_ends = np.searchsorted(np.flatnonzero(codes == separator.encode()[-1]), np.flatnonzero(codes == 10))
+    return int(np.diff(before_line_ends, prepend=0, append=data.count(separator.encode()[-1:])).max()) + 1
 
 
 def _bare(text: str) -> str:

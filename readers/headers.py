@@ -124,7 +124,7 @@ def _split_label(header: str, column: Column) -> tuple[int, str] | None:
         rank, end = 0, suffix
     elif prefix := next((i for i in range(len(tokens) - 1, 0, -1) if "".join(names[:i]) in spellings), None):
         rank, start, end = 1, prefix, max(end, prefix + 1)
-    elif column.quantity in ("energy", "power", "money") and bases_in(header, column.quantity):
+    elif column.quantity in ("energy", "power", "money", "share") and bases_in(header, column.quantity):
         rank = 2
     else:
         return None

@@ -23,7 +23,7 @@ _SENTINELS = {
     "count": (-9999, -99999, -999),
     "plain": (-9999, -99999),
 }
-_PLAIN_COLUMN = re.compile(r"[-0-9.\n]*")
+_PLAIN_COLUMN = re.compile(r"[-+0-9.eE\n]*")
 _OWN_UNIT = re.compile(r"%|°\s?[FC]|(?<=[\d )])(?:[kmg]wh?|[FC]|mm|in)$", re.IGNORECASE)
 _DECORATION = re.compile(rf"US\$|USD|EUR|[$€£]|{_OWN_UNIT.pattern}|°", re.IGNORECASE)
 _GROUPING = re.compile(r"(?<=\d)[\s'’](?=\d{3}(?!\d))")

@@ -107,7 +107,7 @@ def _name_headers(
 ) -> tuple[dict[int, Meaning], dict[int, Meaning]]:
     """Headers that give a name and a measure, and headers that give only a name."""
     contested = {position for name in measures for position in layout.rivals.get(name, [])}
-    any_name = not spec.main or spec.by_name[spec.main].quantity == "plain"
+    any_name = not spec.main or spec.by_name[spec.main].quantity in ("plain", "share")
     named, bare = {}, {}
     for position in sorted({*layout.unused, *contested}):
         header, cells = layout.headers[position], sheet.cells[layout.first_row :, position]

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from ...common.errors import InputError
 from ..headers import squashed
 from ..rows import is_time
 from ..table import Reading, Sheet, Table, each, objects, quoted
@@ -32,6 +33,10 @@ class Body:
             evidence = f"{sheet.source}, row {self.rows[np.argmin(keep)]}: {quoted(self.cells[np.argmin(keep), 0])}"
             reading.note("rows_skipped", "The publisher's footnotes were left out.", evidence)
         self.cells, self.rows = self.cells[keep], self.rows[keep]
+        if not keep.any():
+            raise InputError(
+                f"{sheet.source}, row {sheet.rows[index]}: there is a header and no rows of data. Download it again."
+            )
 
     def position(self, names: str) -> int | None:
         present = [squashed(header) for header in self.headers]

@@ -207,6 +207,11 @@ def test_fred_series_named_for_states_go_to_their_territories(dropped_in):
     }
 
 
+def test_a_download_with_no_rows_is_refused(dropped_in):
+    with pytest.raises(InputError, match="header and no rows"):
+        dropped_in("CTPOP.csv", "observation_date,CTPOP\n")
+
+
 def test_bls_list_of_periods(dropped_in):
     frame = dropped_in(
         "file.csv", "Series ID,Year,Period,Label,Value\nSMS09,2024,M12,2024 Dec,17.5(P)\nSMS09,2024,M13,2024,17\n"

@@ -12,9 +12,9 @@ TABS = {
     "Definitions": [["HPHeat", "Heat pump"]],
     "Shares": [
         ["Equipment shares"],
-        ["Year", "HPHeat", "CAC", "Dryer"],
-        [2015, 0.1, 0.5, "80%"],
-        [2016, 0.12, 0.52, 0.8],
+        ["Year", "HPHeat", "CAC (%)", "Dryer"],
+        [2015, 0.1, 50, "80%"],
+        [2016, 0.12, 52, 0.8],
     ],
     "Efficiencies": [["Year", "HPHeat (HSPF)", "cac", "Dryer (kWh)"], [2015, 8, 13, 900], [2016, 8.1, 13.2, 890]],
     "StructuralVars": [
