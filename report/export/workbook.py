@@ -18,7 +18,8 @@ MOST_HOURS_BY_TERRITORY = 5_000_000
 """Beyond this many cells a sheet takes minutes to write and to open."""
 
 _INK, _SOFT, _FORECAST_FILL = "#1D2833", "#566270", "#EDF5FA"
-_WIDEST_TEXT = 60
+_WIDEST_TEXT, _COVER_WIDTH = 60, 105
+_LINE_PT = 15.5
 
 
 def write_workbook(filing: Filing, file: BinaryIO) -> None:
@@ -65,6 +66,7 @@ class _Writer:
         )
         context += ["Observed weather: not a forecast"] if filing.manifest.weather == "observed" else []
         title = f"{form.sheet.removesuffix(' equations').removesuffix(' terms')}: {form.title}"
+        worksheet.set_row(0, 22)
         worksheet.write_string(0, 0, title, self._format(bold=True, font_size=14, font_color=_INK))
         worksheet.write_string(1, 0, _text(" · ".join(context)), self._format(font_color=_SOFT, font_size=9))
         worksheet.write_string(2, 0, form.note, self._format(font_color=_SOFT, font_size=9))
@@ -83,6 +85,7 @@ class _Writer:
             worksheet.fit_to_pages(0, 0)
             worksheet.set_print_scale(65)
             worksheet.repeat_columns(0, len(laid_out.labels) - 1)
+            worksheet.print_across()
 
     def _page(self, worksheet: Worksheet) -> None:
         worksheet.hide_gridlines(2)
@@ -101,7 +104,11 @@ class _Writer:
             for shaded in (False, True)
             for italic in (False, True)
         }
+        wrapped = [column for column in columns if _width(column) > _WIDEST_TEXT]
         for line, row in enumerate(rows, HEADING_ROW + 1):
+            if wrapped:
+                longest = max(len(column.values[row] or "") for column in wrapped)
+                worksheet.set_row(line, min(_LINE_PT * (1 + longest // _WIDEST_TEXT), 400))
             shaded = bool(laid_out.is_forecast) and laid_out.is_forecast[row]
             upright = styles[shaded, False]
             for place, column in enumerate(columns):
@@ -128,7 +135,8 @@ class _Writer:
         label, wrapped = self._format(font_color=_SOFT, text_wrap=True), self._format(text_wrap=True, num_format="@")
         heading = self._format(bold=True, font_size=12, font_color=_INK, bottom=1)
         worksheet.set_column(0, 0, 34)
-        worksheet.set_column(1, 1, 105)
+        worksheet.set_column(1, 1, _COVER_WIDTH)
+        worksheet.set_row(0, 28)
         worksheet.write_string(0, 0, _text(about.pop("Name")), self._format(bold=True, font_size=18, font_color=_INK))
         about["Shading"] = "Shaded years are wholly or partly forecast. A year that lacks months says so under Basis."
         contents = {
@@ -146,6 +154,7 @@ class _Writer:
             worksheet.write_blank(line, 1, None, heading)
             for key, value in pairs.items():
                 line += 1
+                worksheet.set_row(line, _LINE_PT * max(math.ceil(len(value) / _COVER_WIDTH), math.ceil(len(key) / 34)))
                 if pairs is contents and key in present:
                     worksheet.write_url(line, 0, f"internal:'{key}'!A1", self._format(font_color="#0068A3"), key)
                 else:

@@ -2,11 +2,13 @@
 
 import base64
 import gzip
+import re
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from markupsafe import Markup, escape
 
 from ...common.errors import LoadbookError
 from ...warehouse.connect import open_release
@@ -41,8 +43,20 @@ def write_report(release: Release, previous: Release | None) -> None:
 
 @cache
 def _templates() -> Environment:
-    loader = FileSystemLoader(ASSETS)
-    return Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
+    templates = Environment(
+        loader=FileSystemLoader(ASSETS),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.filters["with_code"] = _with_code
+    return templates
+
+
+def _with_code(text: str) -> Markup:
+    """Escaped, with the names that a finding puts in backticks set as code."""
+    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(text))))
 
 
 def _plotly() -> Path:

@@ -93,6 +93,11 @@ class Territory:
         """By year."""
         return on_grid(self.series("annual_peaks").get(scenario), column, self.years)
 
+    def said(self, *codes: str) -> list[str]:
+        """The messages of the base forecast's findings with these codes."""
+        own = [row for row in self.rows("findings") if row["flow"] == "forecast" and row["scenario"] == BASE_SCENARIO]
+        return [row["message"] for code in codes for row in own if row["code"] == code]
+
     def at(self, by_year: np.ndarray, year: int) -> float:
         return float(by_year[year - self.years[0]]) if self.years[0] <= year <= self.years[-1] else np.nan
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 import duckdb
 
 from ...warehouse.releases import Manifest, Release
+from .backtest import backtest_pages
 from .data import Row, Tables, Territory
 from .document import Block, Link, Page, Section, Text, page_id
 from .portfolio import Portfolio
@@ -32,6 +33,8 @@ def pages(tables: Tables, release: Release, previous: Release | None, name: str)
         yield from _forecast_pages(tables, territories, release, previous, name)
     if manifest.kind == "validation" or tables.rows("validation_status"):
         yield from validation_pages(tables, manifest, name)
+    if manifest.kind == "backtest" or tables.rows("backtest_scores"):
+        yield from backtest_pages(tables, name)
     if not territories:
         yield Page("forecast", name, "This release holds no forecast", [assumptions(manifest)])
 
@@ -44,6 +47,10 @@ def _forecast_pages(
     warnings: list[Block] = [Text(_OBSERVED, "alert")] if manifest.weather == "observed" else []
     validated = verdict(tables) if manifest.kind == "validation" else None
     notices = warnings + ([replace(validated, link=Link("See the validation", "validation"))] if validated else [])
+    if manifest.kind == "backtest":
+        notices.append(
+            Text("This release adds a backtest to the forecast.", "good", Link("See the backtest", "backtest"))
+        )
     found = tables.rows("findings")
     if len(territories) == 1:
         (own,) = territories
@@ -55,8 +62,7 @@ def _forecast_pages(
     portfolio = Portfolio(territories, comparison)
     sections = [_framed(portfolio.summary(manifest.scenarios), notices, no_comparison)]
     if comparison:
-        against = Text(f"Against release {comparison.previous_id}. Each territory's page explains its own change.")
-        sections.append(Section("changes", "What changed", [against, *comparison.sources()]))
+        sections.append(portfolio.changes(comparison))
     sections += [portfolio.index(), portfolio_findings(found, "forecast"), assumptions(manifest)]
     yield Page("forecast", name, f"Forecast of {len(territories)} territories", sections)
     for own in territories:

@@ -8,9 +8,9 @@ from ...common.names import BASE_SCENARIO
 from .charts import Chart, Plot, Trace, stacked
 from .data import Territory, annual, growth_pct, milestones
 from .document import Block, Charts, Section, Table, Text, Tile, Tiles, page_id
-from .sections.changes import Comparison, headline
+from .sections.changes import Comparison, cause_bars, headline
 from .sections.scenarios import fan
-from .wording import BLANK, change_pct, known, month_name, number, numbers, percent, title, trend
+from .wording import BLANK, change_pct, count, known, month_name, number, numbers, percent, title, trend
 
 _GWH_PER_MWH = 0.001
 
@@ -43,8 +43,13 @@ class Portfolio:
 
     def summary(self, scenarios: Sequence[str]) -> Section:
         if not self._ahead:
-            reason = "The territories have no whole forecast year in common, so they are not added together."
-            return Section("summary", "Summary", [Text(reason, "lead")])
+            months = min(self._territories[0].horizon_months, 12)
+            total = number(sum(map(_first_months_gwh, self._territories)))
+            lead = (
+                f"Retail sales of the {len(self._territories)} territories are forecast at {total} GWh in the "
+                f"{count(months, 'month')} after each one's last bill. They have no whole forecast year in common."
+            )
+            return Section("summary", "Summary", [Text(lead, "lead")])
         sentences, tiles = self._answer()
         totals = {
             name: self._aligned([annual(own.monthly("totals", "sales_mwh", name)) for own in self._territories]).sum(
@@ -70,7 +75,7 @@ class Portfolio:
         first, last = (wholly or self._ahead)[0], self._ahead[-1]
         start, end = self._at(self._total_gwh, first), self._at(self._total_gwh, last)
         growth = growth_pct(start, end, last - first)
-        onward = f", and then {trend(growth)}, to {number(end)} GWh in {last}" if known(growth) else ""
+        onward = f", and then {trend(growth)}, reaching {number(end)} GWh in {last}" if known(growth) else ""
         size = len(self._territories)
         sentences = [f"Retail sales of the {size} territories are forecast at {number(start)} GWh in {first}{onward}."]
         tiles = [Tile(f"Retail sales, {first}", number(start), "GWh", f"The sum of {size} territories")]
@@ -78,7 +83,11 @@ class Portfolio:
             rising = (self._sales_gwh[:, last - self._years[0]] > self._sales_gwh[:, first - self._years[0]]).sum()
             tiles.append(Tile(f"Growth, {first}–{last}", percent(growth), "a year", f"{rising} of {size} grow"))
         if known(peak := self._at(self._peaks_mw.sum(axis=0), first)):
-            tiles.append(Tile(f"1-in-2 peaks, {first}", number(peak), "MW", "Added together, so not coincident"))
+            assumed = sum(bool(own.said("load_factor_assumed")) for own in self._territories)
+            detail = "Added together, so not coincident" + (
+                f"; {assumed} rest on assumed load factors" if assumed else ""
+            )
+            tiles.append(Tile(f"1-in-2 peaks, {first}", number(peak), "MW", detail))
         if self._comparison:
             before = self._aligned([self._comparison.sales_mwh(own) for own in self._territories]).sum(axis=0)
             pairs = {
@@ -100,6 +109,8 @@ class Portfolio:
         ):
             parts = self._aligned([annual(own.monthly(query, column)) for own in self._territories])
             measures[label] = parts.sum(axis=0) * _GWH_PER_MWH
+        if np.allclose(measures["Bundled sales, GWh"], self._total_gwh, equal_nan=True):
+            del measures["Bundled sales, GWh"]
         measures["Sum of peaks, actual or 1-in-2, MW"] = self._peaks_mw.sum(axis=0)
         rows = [[label, *numbers([self._at(values, year) for year in years])] for label, values in measures.items()]
         latest = max(own.last_actual for own in self._territories)
@@ -110,6 +121,20 @@ class Portfolio:
         note = "Calendar years that are whole in every territory."
         return Table("", ["", *header], [row for row in rows if set(row[1:]) != {BLANK}], totals=[0], note=note)
 
+    def changes(self, comparison: Comparison) -> Section:
+        own_causes = [comparison.causes_mwh(own) for own in self._territories]
+        before = self._aligned([comparison.sales_mwh(own) for own in self._territories]).sum(axis=0)
+        compared, causes = np.isfinite(before + self._total_gwh), {}
+        for name in dict.fromkeys(name for each in own_causes for name in each):
+            parts = [each.get(name, 0.0 * own.years) for own, each in zip(self._territories, own_causes, strict=True)]
+            causes[name] = np.where(compared, self._aligned(parts).sum(axis=0) * _GWH_PER_MWH, np.nan)
+        blocks: list[Block] = [
+            Text(f"Against release {comparison.previous_id}. Each territory's page explains its own change.")
+        ]
+        if causes and (bars := cause_bars(causes)):
+            blocks.append(Charts([Chart("The change in all territories' sales, by cause", self._plot(bars))], 1))
+        return Section("changes", "What changed", blocks + comparison.sources())
+
     def index(self) -> Section:
         columns: dict[str, list[str]] = {}
         for own in self._territories:
@@ -118,7 +143,14 @@ class Portfolio:
         columns = {label: cells for label, cells in columns.items() if set(cells) != {BLANK}}
         links = [page_id("forecast", own.name) for own in self._territories]
         note = "Sales and peak are for each territory's first whole forecast year, and growth is from then to its last."
-        table = Table("", list(columns), list(zip(*columns.values(), strict=True)), 2, links=links, note=note)
+        table = Table(
+            "",
+            list(columns),
+            list(zip(*columns.values(), strict=True)),
+            2,
+            links=links,
+            note=note if "Year" in columns else "",
+        )
         return Section("territories", "Territories", [Text("Choose a territory for its full report."), table])
 
     def _cells(self, own: Territory) -> dict[str, str]:
@@ -129,6 +161,9 @@ class Portfolio:
         return {
             "Territory": own.name,
             "Last billed": month_name(own.last_actual),
+            f"Next {count(min(own.horizon_months, 12), 'month')}, GWh": BLANK
+            if self._ahead
+            else number(_first_months_gwh(own)),
             "Year": str(years[0] or BLANK),
             "Sales, GWh": number(start * _GWH_PER_MWH),
             "Growth a year": percent(growth_pct(start, end, years[-1] - years[0])),
@@ -136,3 +171,8 @@ class Portfolio:
             "On previous release": percent(change_pct(start, before)),
             "Warnings": str(warnings),
         }
+
+
+def _first_months_gwh(own: Territory) -> float:
+    """Sales in the first twelve months of the horizon, or in all of a shorter one."""
+    return float(np.nansum(own.monthly("totals", "sales_mwh")[own.months > own.last_actual][:12])) * _GWH_PER_MWH

@@ -38,7 +38,10 @@ def sales_views(own: Territory, query: str, name: str) -> dict[str, Plot]:
     sales, low, high = (own.energy(query, f"sales{end}_mwh", name) for end in ("", "_low", "_high"))
     ahead, years_ahead = own.months > own.last_actual, own.years >= own.first_forecast_year
     year_low, year_high = (np.where(years_ahead, annual(np.where(ahead, end, sales)), np.nan) for end in (low, high))
-    yearly = [Trace("95% band", year_high, kind="band", low=year_low), *split(annual(sales), years_ahead)]
+    yearly = [
+        Trace("Sum of monthly 95% bands", year_high, kind="band", low=year_low),
+        *split(annual(sales), years_ahead),
+    ]
     monthly = [Trace("95% band", high, kind="band", low=low), *split(sales, ahead)]
     return views(own, by_year(own, f"{own.unit} a year", yearly), by_month(own, f"{own.unit} a month", monthly))
 

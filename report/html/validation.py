@@ -27,7 +27,7 @@ def verdict(tables: Tables) -> Text | None:
     if len(statuses) < 2:
         return _verdict(statuses[0]) if statuses else None
     over, stale = (sum(bool(row[column]) for row in statuses) for column in ("over_threshold", "stale"))
-    text = f"Of {len(statuses)} territories validated, {over} past a limit and {stale} with stale inputs."
+    text = f"Validation of {len(statuses)} territories: {over or 'none'} past a limit, {stale or 'none'} stale."
     return Text(text, "alert" if over or stale else "good")
 
 

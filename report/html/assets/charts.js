@@ -76,7 +76,7 @@ const drawPlot = (() => {
 
   function horizontalAxis(plot, widthPx) {
     const axis = { showgrid: false, zeroline: false, linecolor: "#b8c0c8", ticks: "outside", ticklen: 4, tickcolor: "#b8c0c8",
-      tickangle: 0, automargin: true, title: { text: plain(plot.xTitle), standoff: 6, font: { size: 12 } } };
+      tickangle: 0, automargin: true, ...(plot.xTitle && { title: { text: plain(plot.xTitle), standoff: 6, font: { size: 12 } } }) };
     const [first, last] = extent(plot);
     const every = (choices, labelPx) => choices.find((step) => (last - first + 1) / step <= (widthPx - 70) / labelPx);
     if (plot.axis === "year") {
@@ -107,7 +107,7 @@ const drawPlot = (() => {
   }
 
   function layout(plot, element) {
-    const values = { gridcolor: RULE, zerolinecolor: "#b8c0c8", automargin: true, tickformat: ",~f", nticks: 7,
+    const values = { gridcolor: RULE, zerolinecolor: "#b8c0c8", automargin: true, ticklabelstandoff: 4, tickformat: ",~f", nticks: 7,
       title: { text: plain(plot.unit), standoff: 8, font: { size: 12 } } };
     const common = {
       width: element.clientWidth, height: element.clientHeight, margin: { l: 58, r: 16, t: 8, b: 26 }, showlegend: false,

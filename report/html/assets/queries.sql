@@ -214,3 +214,16 @@ select territory, input, field, count(*) as changed, min(period_start)::date as 
 from restatements
 group by territory, input, field
 order by input, field;
+
+-- name: backtest_scores
+select *
+from (from backtest_total_scores union all by name from backtest_scores)
+order by lower(territory), territory, weather, customer_class nulls first, horizon_year;
+
+-- name: backtest_paths
+-- For each year of the horizon, each month's forecast from the latest origin that reaches it in that year.
+select
+    territory, weather || ' ' || ((months_ahead + 11) // 12) as name, 12 * year(month) + month(month) - 1 as step,
+    forecast_mwh, low_mwh, high_mwh, actual_mwh
+from backtest_totals
+qualify row_number() over (partition by territory, weather, (months_ahead + 11) // 12, month order by months_ahead) = 1;

@@ -18,6 +18,8 @@ def answer(own: Territory, comparison: Comparison | None) -> Section:
     if comparison and (change := comparison.headline(own)):
         sentences.append(change[0])
         tiles.append(change[1])
+    if own.said("load_factor_assumed"):
+        sentences.append("With no hourly load, the peak rests on assumed load factors.")
     charts = [Chart("Retail sales", sales_views(own, "totals", BASE_SCENARIO))]
     if own.series("monthly_peaks"):
         charts.append(Chart("Peak demand", _peak_views(own)))
@@ -30,7 +32,7 @@ def _by_year(own: Territory) -> tuple[list[str], list[Tile]]:
     sales, peaks = own.sales_mwh * own.per_mwh, own.peaks_mw()
     start, end = own.at(sales, first), own.at(sales, last)
     growth = growth_pct(start, end, last - first)
-    onward = f", and then {trend(growth)}, to {number(end)} {own.unit} in {last}" if known(growth) else ""
+    onward = f", and then {trend(growth)}, reaching {number(end)} {own.unit} in {last}" if known(growth) else ""
     sentences = [f"Retail sales are forecast at {number(start)} {own.unit} in {first}{onward}."]
     past = own.actual_years[-_YEARS_OF_PAST_GROWTH - 1 :]
     detail = f"{percent(change_pct(start, own.at(sales, past[-1])))} on {past[-1]} as billed" if past else ""

@@ -12,7 +12,7 @@ from ..charts import BLUE, GREY, Chart, Trace, stacked
 from ..data import Tables, Territory, milestones
 from ..document import Block, Charts, Fold, Section, Table, Text, Tile
 from ..timeline import by_year, year_row
-from ..wording import change_pct, count, known, number, percent, title
+from ..wording import change_pct, count, decimals_for, known, number, percent, title
 
 _MOST_SOURCES_UNFOLDED = 12
 
@@ -22,6 +22,7 @@ class Comparison:
 
     def __init__(self, previous: Release, release: Release) -> None:
         self.previous_id = previous.id
+        self._is_carried = release.manifest.forecast_release != release.id
         with open_release(previous) as connection:
             earlier = Tables(connection).territories()
             self._sales_mwh = {own.name: dict(zip(own.years.tolist(), own.sales_mwh, strict=True)) for own in earlier}
@@ -37,6 +38,12 @@ class Comparison:
         """The previous release's, in this one's years."""
         return _in_years(self._sales_mwh.get(own.name, {}), own, np.nan)
 
+    def causes_mwh(self, own: Territory) -> dict[str, np.ndarray]:
+        """The change in each year's sales, by cause."""
+        return {
+            _cause_name(cause): _in_years(years, own, 0) for cause, years in self._causes_mwh.get(own.name, {}).items()
+        }
+
     def headline(self, own: Territory) -> tuple[str, Tile] | None:
         before = self.sales_mwh(own)
         years = [year for year in own.forecast_years if known(own.at(before, year))]
@@ -48,10 +55,10 @@ class Comparison:
         before, now = self.sales_mwh(own) * own.per_mwh, own.sales_mwh * own.per_mwh
         compared = np.isfinite(before + now)
         causes = {
-            _cause_name(cause): np.where(compared, _in_years(years, own, 0) * own.per_mwh, np.nan)
-            for cause, years in self._causes_mwh.get(own.name, {}).items()
+            name: np.where(compared, values * own.per_mwh, np.nan)
+            for name, values in self.causes_mwh(own).items()
+            if values[compared].any()
         }
-        causes = {name: values for name, values in causes.items() if np.nansum(np.abs(values)) > 0}
         old_peaks = _in_years(self._peaks_mw.get(own.name, {}), own, np.nan)
         blocks: list[Block] = []
         if not compared.any():
@@ -65,6 +72,8 @@ class Comparison:
         return Section("changes", "What changed", blocks + (self.sources() if with_sources else []))
 
     def sources(self) -> list[Block]:
+        if self._is_carried:
+            return [Text("The report of the release that made this forecast lists the inputs that differ.", "note")]
         if not self._sources:
             return [Text("The inputs, settings and software are the same.", "note")]
         rows = [[title(row["kind"]), row["name"], row["old"], row["new"]] for row in self._sources]
@@ -99,11 +108,16 @@ def _cause_name(cause: str) -> str:
     return title(cause.removeprefix("modifier: ")) + (" (modifier)" if cause.startswith("modifier: ") else "")
 
 
+def cause_bars(causes: dict[str, np.ndarray]) -> list[Trace]:
+    """From the first year in which anything changed."""
+    begun = np.cumsum(np.nansum(np.abs(list(causes.values())), axis=0)) > 0
+    return stacked({name: np.where(begun, values, np.nan) for name, values in causes.items()})
+
+
 def _charts(own: Territory, before: np.ndarray, causes: dict[str, np.ndarray]) -> Charts:
     unit = f"{own.unit} a year"
     both = [Trace("Previous", before, GREY, dash="dash"), Trace("This release", own.sales_mwh * own.per_mwh, BLUE)]
-    begun = np.cumsum(np.nansum(np.abs(list(causes.values())), axis=0)) > 0
-    bars = stacked({name: np.where(begun, values, np.nan) for name, values in causes.items()})
+    bars = cause_bars(causes)
     return Charts(
         [
             Chart("Retail sales, now and before", {"": by_year(own, unit, both)}, height_px=300),
@@ -118,7 +132,10 @@ def _table(own: Territory, before: np.ndarray, causes: dict[str, np.ndarray], ol
     ahead = [year for year in common if year >= own.first_forecast_year]
     years = [year for year in common if year not in ahead][-1:] + milestones(ahead)
     rows = [year_row(own, f"Previous retail sales, {own.unit}", before, years)]
-    rows += [year_row(own, name, values, years, "+") for name, values in sorted(causes.items())]
+    bars = cause_bars(causes) if causes else []
+    changes = [[0.0 if np.isnan(value := own.at(bar.y, year)) else value for year in years] for bar in bars]
+    places = decimals_for(value for row in changes for value in row)
+    rows += [[bar.name, *(number(value, places, "+") for value in row)] for bar, row in zip(bars, changes, strict=True)]
     rows.append(year_row(own, f"Retail sales now, {own.unit}", now, years))
     totals = [0, len(rows) - 1]
     rows.append(["Change", *(percent(change_pct(own.at(now, year), own.at(before, year)), "+", 2) for year in years)])

@@ -22,8 +22,10 @@ def peak(own: Territory) -> Section:
     blocks: list[Block] = [
         Text(
             "The highest hourly load of the distribution area, with losses and modifiers. "
-            "Weather alone takes the peak above the 1-in-N figure once in N years, on average."
+            "Weather alone takes the peak above the 1-in-N figure once in N years, on average. "
+            + " ".join(own.said("peak_method"))
         ),
+        *(Text(message, "alert") for message in own.said("load_factor_assumed")),
         Charts(shown[:1], 1),
         *([_table(own)] if own.key_years else []),
         Charts(shown[1:]),
@@ -81,7 +83,7 @@ def _days(own: Territory) -> list[Chart]:
     traces = [Trace(f"{day[:4]} actual", _hours(days[day]), GREY, dash="dash") for day in days if day not in ahead]
     colors = _LIGHT_TO_DARK[-len(chosen) :]
     traces += [Trace(day[:4], _hours(days[day]), color) for day, color in zip(chosen, colors, strict=True)]
-    caption = "The day of each year's highest hour, from the hourly forecast."
+    caption = "The day of each year's highest hour in the hourly forecast, which may be below the 1-in-2 peak."
     charts = [Chart("The peak day over the years", {"": _by_hour(traces)}, caption)]
     if any(np.nanmax(np.abs(days[day]["load_mw"] - days[day]["before_modifiers_mw"])) > 1e-6 for day in chosen):
         plots = {

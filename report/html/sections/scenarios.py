@@ -35,7 +35,7 @@ def scenarios(own: Territory, manifest: Manifest) -> Section | None:
     blocks: list[Block] = [Text("The rest of this report is the base scenario."), Charts(charts, len(charts))]
     if own.forecast_years:
         blocks += [_table(own, label, values) for label, values in measures.items()]
-    stated = manifest.settings.get("scenarios", {})
+    stated = manifest.settings.get("scenarios", {}) if manifest.forecast_release == manifest.id else {}
     if differences := [(title(name), "; ".join(_flat(stated[name])) or "None") for name in names if name in stated]:
         blocks += [Text("Settings that differ from the base", "heading"), Facts(differences)]
     return Section("scenarios", "Scenarios", blocks)
@@ -44,7 +44,8 @@ def scenarios(own: Territory, manifest: Manifest) -> Section | None:
 def fan(by_scenario: Mapping[str, np.ndarray], ahead: np.ndarray) -> list[Trace]:
     """One line of history, and one of forecast for each scenario."""
     history = Trace("Actual", np.where(ahead, np.nan, by_scenario[BASE_SCENARIO]), INK)
-    return [history, *lines({title(name): np.where(ahead, values, np.nan) for name, values in by_scenario.items()})]
+    forecasts = {title(name): np.where(ahead, values, np.nan) for name, values in by_scenario.items()}
+    return [history, *lines(forecasts if len(forecasts) > 1 else {"Forecast": forecasts[title(BASE_SCENARIO)]})]
 
 
 def _table(own: Territory, label: str, by_scenario: Mapping[str, np.ndarray]) -> Table:

@@ -63,6 +63,7 @@ def walk(own: Territory) -> Section:
         charts.append(_layers(own, layers))
     blocks: list[Block] = [
         Text(_introduction(bool(layers), bool(departed))),
+        *(Text(message, "alert") for message in own.said("loss_ratio_assumed")),
         Charts([Chart(f"The walk in {own.unit}", plots, height_px=80 + 24 * len(steps))], 1),
         _table(own, steps, sums),
         Charts(charts, len(charts)),
