@@ -3,6 +3,8 @@
 import numpy as np
 
 TOLERANCE = 1e-9
+FLAT = 1e-5
+"""Targets this close, as a fraction of the peak, are one value: simulated ones have single precision."""
 
 
 class UnreachableTargetsError(ValueError):
@@ -28,12 +30,12 @@ def calibrate(
     z = (shape - np.repeat(lowest, counts)) / np.repeat(np.where(shape_range > 0, shape_range, 1), counts)
 
     mean_mw, range_mw = energy_mwh / counts, peak_mw - minimum_mw
-    slack_mw = TOLERANCE * np.maximum(np.abs(peak_mw), np.abs(minimum_mw))
+    slack_mw = FLAT * np.maximum(np.abs(peak_mw), np.abs(minimum_mw))
     is_flat = (np.abs(range_mw) <= slack_mw) & (np.abs(mean_mw - peak_mw) <= slack_mw)
     wanted = (mean_mw - minimum_mw) / np.where(range_mw > 0, range_mw, np.nan)
     least, most = np.add.reduceat(z == 1, starts) / counts, np.add.reduceat(z > 0, starts) / counts
     is_two_valued = (shape_range > 0) & (least == most) & (np.abs(wanted - least) <= TOLERANCE)
-    is_bent = (least < wanted) & (wanted < most)
+    is_bent = (least < wanted) & (wanted < most) & ~is_flat
     for month in np.flatnonzero(~(is_flat | is_two_valued | is_bent)):
         targets = f"a mean of {mean_mw[month]:,.6g} MW, a peak of {peak_mw[month]:,.6g} MW "
         targets += f"and a minimum of {minimum_mw[month]:,.6g} MW"
@@ -44,7 +46,8 @@ def calibrate(
         raise UnreachableTargetsError(int(month), f"{targets} cannot all hold with the shape's order of hours")
 
     bent = _bend(z, starts, counts, wanted, is_bent)
-    return np.repeat(minimum_mw, counts) + np.repeat(range_mw, counts) * bent
+    floor_mw, range_mw = np.where(is_flat, mean_mw, minimum_mw), np.where(is_flat, 0, range_mw)
+    return np.repeat(floor_mw, counts) + np.repeat(range_mw, counts) * bent
 
 
 def scale_to_energy(shape: np.ndarray, first_hours: np.ndarray, energy_mwh: np.ndarray) -> np.ndarray:

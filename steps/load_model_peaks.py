@@ -18,6 +18,7 @@ from .load_model_history import LEAST_COVERAGE, History
 from .load_model_weather import Temperatures
 
 RESPONSE_CHART_YEARS = 5
+LEAST_DAYS = 15
 LEAST_PEAK_DAYS = 5
 HARDEST_DAYS = 10
 HOTTEST_DAY_YEARS = 40
@@ -48,6 +49,8 @@ def seasons(peak: PeakSettings) -> dict[str, list[int]]:
 def response_chart(peak: PeakSettings, history: History, record: Temperatures) -> Output:
     """The temperature response over all seasons, for the report when the peaks come from another method."""
     days = _working_days(peak, history, record, RESPONSE_CHART_YEARS)
+    if len(days) < LEAST_DAYS:
+        return Output()
     try:
         return _response(days, equations.spaced_knots(days["temperature_f"].to_numpy()), None)[1]
     except np.linalg.LinAlgError:
@@ -58,6 +61,11 @@ def temperature_response(peak: PeakSettings, history: History, record: Temperatu
     """LADWP's summer peak [MW] in each weather case, and its month."""
     days = _working_days(peak, history, record, peak.history_years)
     days = days[days["date"].dt.month.isin(peak.summer_months)]
+    if len(days) < LEAST_DAYS:
+        raise InputError(
+            f"loadbook.yaml, peak.method: `temperature_response` needs {LEAST_DAYS} whole working days of load in "
+            f"`peak.summer_months`, and there are {len(days)}. Choose `auto`."
+        )
     by_year = days.groupby(days["date"].dt.year)["peak_mw"]
     peak_days = days.loc[by_year.idxmax()[by_year.size() >= WHOLE_SUMMER * by_year.size().max()]]
     month = peak.response.peak_month or int(peak_days["date"].dt.month.mode().iloc[-1])

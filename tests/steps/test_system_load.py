@@ -223,6 +223,17 @@ def test_load_without_temperatures_uses_its_own_load_factors(method):
     result.assert_hours_meet_their_targets()
 
 
+def test_a_load_that_never_varies_stays_flat():
+    result = Run(recorded("2022").assign(load_mw=500.0), daily()).forecast()
+    assert result.load.to_numpy() == pytest.approx(500, rel=0.01)
+
+
+def test_load_with_no_whole_day_is_fitted_but_has_no_recorded_peaks():
+    result = Run(recorded("2021").iloc[::2], daily()).forecast()
+    assert result.tables["peak_demand"]["is_forecast"].all()
+    assert {"hourly_load_blank", "hourly_model_fitted"} <= set(result.findings)
+
+
 def test_a_short_history_gives_what_it_can():
     result = Run(recorded("2022-07-20"), daily()).forecast()
     assert {"hourly_history_short", "hourly_shape_borrowed", "load_factor_assumed"} <= set(result.findings)
