@@ -140,7 +140,8 @@ def _without(tables: list[Table], column: str, totals: set[Cell], reading: Readi
     }
     kept = [table for table in tables if column not in table.columns]
     for table, total in zip(holders, marks, strict=True):
-        drop = total & each(groups(table), with_parts.__contains__, bool)
+        over_all = np.any([table.columns[name] == "" for name in within if name in table.columns], axis=0)
+        drop = total & (each(groups(table), with_parts.__contains__, bool) | (over_all & bool(with_parts)))
         if drop.any():
             evidence = f"{listed(map(quoted, pd.unique(table.columns[column][drop])))} in {table.place(drop)}"
             reading.note("totals_skipped", "Totals were left out, since their parts are given.", evidence)

@@ -146,6 +146,11 @@ def test_a_class_that_is_the_sum_of_the_others_is_a_total_whatever_its_name(read
     assert findings["totals_skipped"].severity == "warning"
 
 
+def test_a_total_over_all_classes_is_left_out(read):
+    frame, _ = read("layer,period,MWh,class\nev,2020,1,a\nev,2021,2,a\nTotal,2021,3,\n", "layer_energy")
+    assert frame["energy_mwh"].tolist() == [1, 2]
+
+
 def test_a_total_is_kept_where_it_has_no_parts(read):
     lines = [f"2020-0{month},{row},1" for month in "123" for row in ("a,N,1", "a,S,2", "a,,3", "b,Total,9")]
     frame, _ = read("\n".join(["month,class,region,MWh,customers", *lines]))
