@@ -66,8 +66,8 @@ def score_backtest(forecasts: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
         band_width_pct=100 * (rows["high_mwh"] - rows["low_mwh"]) / actual,
     )
     years = rows.groupby([*keys, "origin"])[["forecast_mwh", "naive_mwh", "actual_mwh"]].sum(min_count=12)
-    annual_pct = 100 * years.div(years["actual_mwh"].where(years["actual_mwh"] > 0), axis=0).sub(1).abs()
-    annual = annual_pct.groupby(keys).mean()
+    years = pd.DataFrame(years).query("actual_mwh > 0")
+    annual = (100 * years.div(years["actual_mwh"], axis=0).sub(1).abs()).groupby(keys).mean()
     counts = rows.groupby(keys)["origin"].agg(origins="nunique", months="size")
     scores = counts.join(monthly.groupby(keys).mean())
     return scores.assign(

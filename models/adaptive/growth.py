@@ -9,6 +9,12 @@ MAX_COUNT_GROWTH = 0.05
 DRIVER_GROWTH_MONTHS = 120
 
 
+def median(values: np.ndarray) -> float:
+    """Several times faster than numpy's on short arrays."""
+    ordered = np.sort(values)
+    return float(ordered[(len(values) - 1) // 2] + ordered[len(values) // 2]) / 2
+
+
 def yearly_changes(logs: np.ndarray, months: int) -> np.ndarray:
     """The last `months` known changes on the same month a year before."""
     changes = logs[12:] - logs[:-12]
@@ -23,7 +29,7 @@ def steady_counts(logs: np.ndarray, first_forecast: int) -> tuple[np.ndarray, fl
     """
     history = logs[:first_forecast]
     changes = yearly_changes(history, COUNT_GROWTH_MONTHS)
-    growth = float(np.clip(np.median(changes), -MAX_COUNT_GROWTH, MAX_COUNT_GROWTH)) if len(changes) else 0.0
+    growth = float(np.clip(median(changes), -MAX_COUNT_GROWTH, MAX_COUNT_GROWTH)) if len(changes) else 0.0
     line = growth * np.arange(-first_forecast, 0) / 12
     recent = (history - line)[np.isfinite(history)][-12:]
     end = np.clip(logs[first_forecast], recent.min(), recent.max())

@@ -32,10 +32,11 @@ COUNT_TREND_SD = 0.01
 """Of the lasting growth a year. Faster growth is mostly put down to a spurt, which fades sooner."""
 
 UNFORESEEN_SALES_SD = 0.022
-UNFORESEEN_COUNT_SD = 0.005
+UNFORESEEN_COUNT_SD = 0.012
 """Of a year's drift that a calm history gives no sign of, such as a recession or a new large load. For bands only."""
 
 _HOUSEHOLD_RESPONSE = {"hdd": (0.012, 0.008, 0.0013, 0.0013), "cdd": (0.032, 0.016, -0.004, -0.0013)}
+"""Per °F: the slope for this month and for last month, then the bend of each."""
 _RESPONSE_DOUBT = {"hdd": 0.0035, "cdd": 0.007}
 
 
@@ -48,7 +49,7 @@ def weather_prior(largest_per_day: dict[str, float]) -> np.ndarray:
     typical, own = np.zeros((2, 8)), np.zeros((8, 8))
     for row, name in enumerate(("hdd", "cdd")):
         span = largest_per_day[name] + 1
-        to_coefficients = np.kron([[1, -1], [0, 1 / span]], np.eye(2))
+        to_coefficients = np.diag([1, 1, 1 / span, 1 / span]) - np.eye(4, k=2)
         place = slice(4 * row, 4 * row + 4)
         typical[row, place] = to_coefficients @ _HOUSEHOLD_RESPONSE[name]
         own[place, place] = _RESPONSE_DOUBT[name] * to_coefficients

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .growth import median
 from .processes import NOISE, covariance_with_sample, variance_ahead
 from .variances import Solution, Sources, solve_variances
 
@@ -167,7 +168,7 @@ def _first_look(values: np.ndarray, design: np.ndarray, prior: Prior) -> tuple[f
             sizes[name] *= abs(score @ part.shape @ score / (np.vdot(part.shape, information) + 1e-12)) ** 0.5
         errors = np.abs(changes - columns @ (covariance @ score))
         free = max(len(changes) - np.vdot(covariance, information), 0.1)
-        measured = max(MAD_TO_SD * float(np.median(errors)) * (len(changes) / free / 2) ** 0.5, 1e-4)
+        measured = max(MAD_TO_SD * median(errors) * (len(changes) / free / 2) ** 0.5, 1e-4)
         roughness = measured * (USUAL_ROUGHNESS / measured) ** (
             ROUGHNESS_PRIOR_MONTHS / (ROUGHNESS_PRIOR_MONTHS + free)
         )

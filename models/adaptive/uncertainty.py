@@ -12,7 +12,12 @@ SHIFT_RECURRENCE = 0.6
 LARGEST_COUNTED_EVENT = 0.3
 LAST_OUTLIER_IS_SHIFT = 0.25
 """The chance that an outlier in the last month is the start of a new level."""
+ERRATIC_ROUGHNESS = 0.1
+"""Rough series have heavy tails: at this roughness and beyond, twice the variance is needed for the same coverage."""
 UNUSUAL_WEATHER_SHARE = 0.25
+"""Of the weather effect's whole spread: the guess at a month's departure, worth one year of record."""
+WEATHER_VARIANCE_SHARE = 0.8
+"""Of the past variance of the weather effect, which overstates it by the error in the coefficients. From backtests."""
 
 
 def with_surprises(fit: Fit, variance: np.ndarray, unforeseen_sd_a_year: float) -> np.ndarray:
@@ -30,12 +35,9 @@ def with_surprises(fit: Fit, variance: np.ndarray, unforeseen_sd_a_year: float) 
     recent = np.average(shifts, weights=np.exp((fit.months - fit.months[-1]) / SHIFT_MEMORY_MONTHS))
     soon = -SHIFT_MEMORY_MONTHS * np.expm1(-ahead / SHIFT_MEMORY_MONTHS)
     from_shifts = SHIFT_RECURRENCE * (recent * soon + shifts.mean() * (ahead - soon))
-    return (
-        (1 + (SHORT_SAMPLE_MONTHS / len(shifts)) ** 2) * variance
-        + from_shifts
-        + unsettled
-        + unforeseen_sd_a_year**2 * ahead / 12
-    )
+    estimated = (1 + (SHORT_SAMPLE_MONTHS / len(shifts)) ** 2) * variance
+    for_tails = 1 + min(fit.roughness / ERRATIC_ROUGHNESS, 1) ** 2
+    return for_tails * (estimated + from_shifts + unsettled + unforeseen_sd_a_year**2 * ahead / 12)
 
 
 def variance_of_weather(effect: np.ndarray, months: np.ndarray) -> np.ndarray:
@@ -45,7 +47,6 @@ def variance_of_weather(effect: np.ndarray, months: np.ndarray) -> np.ndarray:
     departures = effect - (np.bincount(of_year, effect, 12) / np.maximum(counts, 1))[of_year]
     apart = np.subtract.outer(np.arange(12), np.arange(12)) % 12
     nearness = (apart == 0) + 0.25 * np.isin(apart, (1, 11))
-    # With one year there is nothing to compare: a made-up year departs by a share of the seasonal swing.
     guess = (UNUSUAL_WEATHER_SHARE * effect.std()) ** 2
     squares, freedom = np.bincount(of_year, departures**2, 12), np.maximum(counts - 1, 0)
-    return (nearness @ squares + guess) / (nearness @ freedom + 1)
+    return WEATHER_VARIANCE_SHARE * (nearness @ squares + guess) / (nearness @ freedom + 1)

@@ -1,10 +1,10 @@
-"""The default estimator: a robust regression whose level, trend and seasons adapt. See docs/methods/default-model.md."""
+"""The default estimator: a robust regression whose level, trend and seasons adapt."""
 
 import numpy as np
 
 from ...common.findings import Finding
 from ...models.adaptive import priors
-from ...models.adaptive.growth import steady_counts
+from ...models.adaptive.growth import median, steady_counts
 from ...models.adaptive.regression import Fit, Forecast, fit_adaptive, forecast_adaptive
 from ...models.adaptive.uncertainty import variance_of_weather, with_surprises
 from ...models.formula import CONSTANT, FormulaError
@@ -32,7 +32,7 @@ def estimate_adaptive(problem: Problem) -> Estimate:
     values = (problem.target - from_counts)[sample]
     # A target that is not a log is measured in its own typical size, so that the same priors serve.
     unit = 1.0 if problem.is_log else float(np.abs(values).mean()) or 1.0
-    centre = float(np.median(values[-12:]))
+    centre = median(values[-12:])
     drivers = read_drivers(problem, options.elasticities or {}, sample, findings)
     design = build_design(problem, options, sample, drivers)
     fit = _shared_fit(problem, options, (values - centre) / unit, sample, design)

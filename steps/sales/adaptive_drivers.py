@@ -7,7 +7,7 @@ import numpy as np
 from ...common.errors import InputError
 from ...common.findings import Finding
 from ...common.names import fold
-from ...models.adaptive.growth import DRIVER_GROWTH_MONTHS, completed, yearly_changes
+from ...models.adaptive.growth import DRIVER_GROWTH_MONTHS, completed, median, yearly_changes
 from ...models.formula import month_text
 from .estimate import Problem
 
@@ -54,7 +54,7 @@ def _driver(problem: Problem, name: str, elasticity: float, sample: np.ndarray, 
     changes = yearly_changes(logs[: problem.first_forecast], DRIVER_GROWTH_MONTHS)
     if not len(changes):
         raise InputError("it has no more than a year of history, so its outlook cannot be compared with its past.")
-    growth = float(np.median(changes))
+    growth = median(changes)
     first, last = problem.months[np.flatnonzero(np.isfinite(logs))[[0, -1]]]
     pace = f"at its usual growth of {np.expm1(growth):.2%} a year"
     if first > problem.months[sample[0]]:

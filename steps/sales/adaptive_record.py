@@ -75,12 +75,12 @@ def _record_events(problem: Problem, fit: Fit, findings: list[Finding]) -> dict[
         "rebill_pairs": (
             {month: size for month, size in outliers.items() if month in paired},
             "rebill_pair_discounted",
-            "Neighbouring months that err in opposite directions, like a cancel and rebill, count for little in the fit.",
+            "Neighbouring months that err in opposite directions, like a cancel and rebill, count for little.",
         ),
         "level_shifts": (
             sizes["shift"],
             "level_shift",
-            "The level steps, as after a reclassification or a large customer's move. The forecast keeps the new level.",
+            "The level steps, as after a reclassification or a large customer's move. The forecast follows it.",
         ),
     }
     choices = {}

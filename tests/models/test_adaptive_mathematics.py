@@ -132,4 +132,4 @@ def test_a_short_driver_is_completed_without_a_step():
 def test_weather_variance_is_by_month_of_the_year():
     months = np.arange(6000)
     effect = np.random.default_rng(4).normal(size=6000) * np.where(months % 12 < 6, 0.1, 0.01)
-    assert variance_of_weather(effect, months)[[2, 8]] == pytest.approx([0.01, 0.0001], rel=0.15)
+    assert variance_of_weather(effect, months)[[2, 8]] == pytest.approx([0.8 * 0.01, 0.8 * 0.0001], rel=0.15)

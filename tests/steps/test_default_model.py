@@ -109,7 +109,7 @@ def test_outliers_and_rebills_are_named_and_do_no_harm():
 
 @pytest.mark.parametrize(("start", "factor"), [("2017-01", 0.7), ("2021-10", 1.3), ("2020-06", 100)])
 def test_the_forecast_keeps_a_new_level(start, factor):
-    shift = np.where(MONTHS >= start, factor, 1)
+    shift = np.where(start <= MONTHS, factor, 1)
     output = run(noisy() * shift)
     assert error_pct(output, truth() * shift) < 1.5
     (finding,) = found(output, "level_shift")
