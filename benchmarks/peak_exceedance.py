@@ -57,13 +57,13 @@ def outcomes(settings: Settings, inputs: Tables) -> Iterator[pd.DataFrame]:
     """For each origin, the forecast and the recorded peak of each month and of the year."""
     hourly = inputs["hourly_load"].dropna(subset="load_mw")
     local = hourly["hour_start"].dt.tz_convert(settings.timezone).dt.tz_localize(None)
-    recorded = hourly["load_mw"].groupby(local.to_numpy().astype("datetime64[M]")).max()
+    recorded = pd.Series(hourly["load_mw"].groupby(local.to_numpy().astype("datetime64[M]")).max())
     months = recorded.index.intersection(inputs["sales"]["month"].unique()).sort_values()
     for origin in months[12 * LEAST_HISTORY_YEARS - 1 :]:
         horizon = Horizon(origin, 12)
         if origin.month != 12 or not horizon.index.isin(recorded.index).all():
             continue
-        tables, actual = forecast(settings, horizon, inputs), recorded[horizon.index]
+        tables, actual = forecast(settings, horizon, inputs), recorded.reindex(horizon.index)
         monthly, annual = (tables[name].query("is_forecast") for name in ("peak_demand", "annual_peak"))
         yield monthly.assign(period="month", actual_mw=monthly["month"].map(actual))
         yield annual.assign(period="year", actual_mw=actual.max())
