@@ -23,7 +23,8 @@ class Column:
     number_format: str | None = None
     """None for text."""
     is_total: bool = False
-    italic_rows: frozenset[int] = field(default_factory=frozenset)
+    exceptions: dict[int, dict[str, Any]] = field(default_factory=dict)
+    """By row: how a cell's format differs from the column's."""
 
 
 @dataclass(frozen=True)
@@ -87,6 +88,10 @@ def _headed(form: Form, table: pa.Table) -> list[Column]:
             columns.append(Column(heading, values.to_pylist()))
         elif pa.types.is_date(values.type):
             columns.append(Column(heading, _excel_days(values), "yyyy-mm"))
+        elif not measures and name not in _WHOLE_NUMBERS:
+            statistics = values.to_numpy().tolist()
+            formats = {row: {"num_format": _statistic_format(value)} for row, value in enumerate(statistics)}
+            columns.append(Column(heading, statistics, "General", exceptions=formats))
         else:
             number_format = "0" if name in _WHOLE_NUMBERS else shared_format
             columns.append(Column(heading, _numbers(form, values.to_numpy()), number_format, name in _TOTALS))
@@ -111,7 +116,10 @@ def _spread(form: Form, table: pa.Table) -> tuple[pa.Table, list[Column]]:
         formats = ["#,##0" if value_column in _WHOLE_NUMBERS else _number_format(grid)] * len(names)
     columns = [
         Column(
-            name, _numbers(form, grid[at]), formats[at], italic_rows=frozenset(row[extended & (place == at)].tolist())
+            name,
+            _numbers(form, grid[at]),
+            formats[at],
+            exceptions={own: {"italic": True} for own in row[extended & (place == at)].tolist()},
         )
         for at, name in enumerate(names)
     ]
@@ -129,6 +137,14 @@ def _number_format(values: np.ndarray, figures: int = 4) -> str:
     digits = int(np.floor(np.log10(np.median(sizes)))) + 1 if len(sizes) else figures
     decimals = min(max(figures - digits, 0), 4)
     return "#,##0" + ("." + "0" * decimals if decimals else "")
+
+
+def _statistic_format(value: float) -> str:
+    """A column of statistics holds values of every size."""
+    size = abs(value)
+    if size >= 1e9 or 0 < size < 1e-4:
+        return "0.000E+00"
+    return "#,##0" if size >= 1000 else "0.000" if size >= 1 else "0.00000" if size >= 0.01 else "0.0000000"
 
 
 def _excel_days(moments: pa.ChunkedArray) -> list[float]:

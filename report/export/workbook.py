@@ -97,23 +97,21 @@ class _Writer:
     def _rows(self, worksheet: Worksheet, laid_out: Sheet, rows: range) -> None:
         columns = laid_out.labels + laid_out.figures
         styles = {
-            (shaded, italic): [
-                self._cell_format(column, place < len(laid_out.labels), shaded, italic)
-                for place, column in enumerate(columns)
-            ]
+            shaded: [_cell_style(column, place < len(laid_out.labels), shaded) for place, column in enumerate(columns)]
             for shaded in (False, True)
-            for italic in (False, True)
         }
+        formats = {shaded: [self._format(**style) for style in own] for shaded, own in styles.items()}
         wrapped = [column for column in columns if _width(column) > _WIDEST_TEXT]
         for line, row in enumerate(rows, HEADING_ROW + 1):
             if wrapped:
                 longest = max(len(column.values[row] or "") for column in wrapped)
                 worksheet.set_row(line, min(_LINE_PT * (1 + longest // _WIDEST_TEXT), 400))
             shaded = bool(laid_out.is_forecast) and laid_out.is_forecast[row]
-            upright = styles[shaded, False]
             for place, column in enumerate(columns):
                 value = column.values[row]
-                style = styles[shaded, True][place] if row in column.italic_rows else upright[place]
+                style = formats[shaded][place]
+                if row in column.exceptions:
+                    style = self._format(**styles[shaded][place] | column.exceptions[row])
                 if isinstance(value, str):
                     worksheet.write_string(line, place, _text(value), style)
                 elif value is not None and math.isfinite(value):
@@ -122,13 +120,6 @@ class _Writer:
                     worksheet.write_blank(line, place, None, style)
         if not laid_out.is_forecast or laid_out.labels[0].number_format is None:
             worksheet.autofilter(HEADING_ROW, 0, HEADING_ROW + len(rows), len(columns) - 1)
-
-    def _cell_format(self, column: Column, is_label: bool, shaded: bool, italic: bool) -> Format:
-        style = {"num_format": column.number_format or "@", "bold": column.is_total, "italic": italic}
-        style |= {"bottom": 1, "bottom_color": "#E3E8EC", "text_wrap": _width(column) > _WIDEST_TEXT}
-        return self._format(
-            **style, **({"align": "left"} if is_label else {}), **({"bg_color": _FORECAST_FILL} if shaded else {})
-        )
 
     def cover(self, worksheet: Worksheet, left_out: dict[str, str | None]) -> None:
         about = self._filing.about()
@@ -163,6 +154,12 @@ class _Writer:
             line += 2
         self._page(worksheet)
         worksheet.fit_to_pages(1, 1)
+
+
+def _cell_style(column: Column, is_label: bool, shaded: bool) -> dict[str, Any]:
+    style = {"num_format": column.number_format or "@", "bold": column.is_total}
+    style |= {"bottom": 1, "bottom_color": "#E3E8EC", "text_wrap": _width(column) > _WIDEST_TEXT}
+    return style | ({"align": "left"} if is_label else {}) | ({"bg_color": _FORECAST_FILL} if shaded else {})
 
 
 def _text(text: str) -> str:

@@ -46,7 +46,7 @@ class Plot:
         drawn = [(trace, places) for trace, places in sized if len(places)]
         largest = max((float(np.abs(trace.y[places]).max()) for trace, places in drawn), default=0) or 1
         kept_figures = _FIGURES_KEPT + (4 if self.axis == "category" else 0)  # Its bars are differences.
-        decimals = min(max(kept_figures - 1 - math.floor(math.log10(largest)), 0), 12)
+        decimals = min(max(kept_figures - 1 - math.floor(math.log10(largest)), 2), 12)
         traces = []
         for trace, places in drawn:
             kept = slice(places[0], places[-1] + 1)
@@ -75,7 +75,7 @@ class Chart:
 def _whole(values: np.ndarray, decimals: int) -> list[int | None]:
     scaled = np.rint(values * 10.0**decimals)
     if np.isfinite(scaled).all():
-        return scaled.astype(np.int64).tolist()
+        return scaled.clip(-9e18, 9e18).astype(np.int64).tolist()
     return [int(value) if math.isfinite(value) else None for value in scaled.tolist()]
 
 

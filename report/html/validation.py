@@ -9,7 +9,7 @@ from .charts import BLUE, GREY, INK, RED, Chart, Plot, Trace, stacked
 from .data import Row, Series, Tables, on_grid
 from .document import Block, Charts, Page, Section, Table, Text, Tile, Tiles, page_id
 from .sections.record import findings, portfolio_findings
-from .wording import BLANK, change_pct, count, decimals_for, month_name, number, percent, title
+from .wording import BLANK, change_pct, decimals_for, known, month_name, months_to, number, percent, title
 
 _CAUSES = {
     "weather_mwh": "Weather",
@@ -113,9 +113,10 @@ class _Compared:
     def summary(self, score: Row) -> list[Block]:
         forecast, actual, adjusted = (float(np.nansum(self.total[column])) for column in _COLUMNS[:3])
         error = change_pct(forecast, adjusted)
-        span = f"the {count(int(self.common.sum()), 'month')} to {month_name(int(self.months[self.common][-1]))}"
+        span = months_to(int(self.common.sum()), int(self.months[self.common][-1]))
+        size = f"{number(abs(error), 1)}%" if known(error) else f"{number(abs(forecast - adjusted))} {self.unit}"
         lead = (
-            f"In {span}, the forecast was {number(abs(error), 1)}% {'above' if error > 0 else 'below'} "
+            f"In {span}, the forecast was {size} {'above' if forecast > adjusted else 'below'} "
             "sales adjusted to the weather and billing days that it assumed."
         )
         tiles = [

@@ -61,6 +61,10 @@ def month_name(month: int) -> str:
     return f"{MONTHS[month % 12]} {month // 12}"
 
 
+def months_to(months: int, last: int) -> str:
+    return f"the {months} months to {month_name(last)}" if months > 1 else month_name(last)
+
+
 def title(name: str) -> str:
     """`street_lighting` reads as "Street lighting". A name with capitals or punctuation is left as it was given."""
     return name.replace("_", " ").capitalize() if re.fullmatch(r"[a-z][a-z0-9_ ]*", name) else name

@@ -7,7 +7,7 @@ from ..charts import BLUE, INK, RED, Chart, Plot, Trace
 from ..data import Territory, annual, growth_pct
 from ..document import Block, Charts, Section, Table, Text, Tile, Tiles
 from ..timeline import by_month, by_year, sales_views, views, year_row
-from ..wording import change_pct, count, known, month_name, number, percent, trend
+from ..wording import change_pct, known, months_to, number, percent, trend
 from .changes import Comparison
 
 _YEARS_OF_PAST_GROWTH = 10
@@ -55,7 +55,7 @@ def _by_horizon(own: Territory) -> tuple[list[str], list[Tile]]:
     chosen = (own.months > own.last_actual) & (own.months <= own.last_actual + months)
     sales = own.energy("totals", "sales_mwh")
     total, earlier = sales[chosen].sum(), np.concatenate([np.full(12, np.nan), sales[:-12]])[chosen].sum()
-    span = f"the {count(months, 'month')} to {month_name(own.last_actual + months)}"
+    span = months_to(months, own.last_actual + months)
     tiles = [Tile("Retail sales", number(total), own.unit, f"In {span}")]
     if known(change := change_pct(total, earlier)):
         tiles.append(Tile("Growth", percent(change), "", "On the same months a year before, as billed"))
