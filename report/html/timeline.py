@@ -1,6 +1,7 @@
 """Plots of a territory's history and forecast, by year and by month."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from .data import Territory, annual
 from .wording import numbers
 
 _LEAST_YEARS_TO_OPEN_ANNUAL = 4
+_MONTHS_BESIDE_A_SHORT_FORECAST = 36
 
 
 def by_year(own: Territory, unit: str, traces: Sequence[Trace]) -> Plot:
@@ -16,6 +18,10 @@ def by_year(own: Territory, unit: str, traces: Sequence[Trace]) -> Plot:
 
 
 def by_month(own: Territory, unit: str, traces: Sequence[Trace]) -> Plot:
+    """A short forecast is shown with recent history only, which would otherwise squeeze it into a sliver."""
+    if not own.forecast_years:
+        recent = own.months > own.last_actual - _MONTHS_BESIDE_A_SHORT_FORECAST
+        traces = [replace(trace, y=np.where(recent, trace.y, np.nan)) for trace in traces]
     return Plot("month", unit, traces, int(own.months[0]), own.last_actual + 1)
 
 
