@@ -67,12 +67,14 @@ def score_backtest(forecasts: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
     )
     years = rows.groupby([*keys, "origin"])[["forecast_mwh", "naive_mwh", "actual_mwh"]].sum(min_count=12)
     years = pd.DataFrame(years).query("actual_mwh > 0")
-    annual = (100 * years.div(years["actual_mwh"], axis=0).sub(1).abs()).groupby(keys).mean()
+    annual = pd.DataFrame(
+        {
+            "annual_error_pct": 100 * (years["forecast_mwh"] / years["actual_mwh"] - 1).abs(),
+            "naive_annual_error_pct": 100 * (years["naive_mwh"] / years["actual_mwh"] - 1).abs(),
+        }
+    )
     counts = rows.groupby(keys)["origin"].agg(origins="nunique", months="size")
-    scores = counts.join(monthly.groupby(keys).mean())
-    return scores.assign(
-        annual_error_pct=annual["forecast_mwh"], naive_annual_error_pct=annual["naive_mwh"]
-    ).reset_index()
+    return counts.join(monthly.groupby(keys).mean()).join(annual.groupby(keys).mean()).reset_index()
 
 
 def _actual_sales(sales: pd.DataFrame) -> pd.DataFrame:

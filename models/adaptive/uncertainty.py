@@ -12,8 +12,9 @@ SHIFT_RECURRENCE = 0.6
 LARGEST_COUNTED_EVENT = 0.3
 LAST_OUTLIER_IS_SHIFT = 0.25
 """The chance that an outlier in the last month is the start of a new level."""
-ERRATIC_ROUGHNESS = 0.1
-"""Rough series have heavy tails: at this roughness and beyond, twice the variance is needed for the same coverage."""
+ERRATIC_SD = 0.1
+"""Erratic series have heavy tails: one whose first year is this uncertain needs twice the variance to be covered."""
+MAX_TAIL_FACTOR = 3.0
 UNUSUAL_WEATHER_SHARE = 0.25
 """Of the weather effect's whole spread: the guess at a month's departure, worth one year of record."""
 WEATHER_VARIANCE_SHARE = 0.8
@@ -36,8 +37,11 @@ def with_surprises(fit: Fit, variance: np.ndarray, unforeseen_sd_a_year: float) 
     soon = -SHIFT_MEMORY_MONTHS * np.expm1(-ahead / SHIFT_MEMORY_MONTHS)
     from_shifts = SHIFT_RECURRENCE * (recent * soon + shifts.mean() * (ahead - soon))
     estimated = (1 + (SHORT_SAMPLE_MONTHS / len(shifts)) ** 2) * variance
-    for_tails = 1 + min(fit.roughness / ERRATIC_ROUGHNESS, 1) ** 2
-    return for_tails * (estimated + from_shifts + unsettled + unforeseen_sd_a_year**2 * ahead / 12)
+    total = estimated + from_shifts + unsettled + unforeseen_sd_a_year**2 * ahead / 12
+    first_year = total[0] + 6 * (fit.variances["level"] + SHIFT_RECURRENCE * recent + unforeseen_sd_a_year**2 / 12)
+    for_tails = min((first_year / ERRATIC_SD**2) ** 2, MAX_TAIL_FACTOR - 1)
+    # Over many years the surprises average out, so the allowance stops growing.
+    return total + for_tails * np.minimum(total, MAX_TAIL_FACTOR * first_year)
 
 
 def variance_of_weather(effect: np.ndarray, months: np.ndarray) -> np.ndarray:
