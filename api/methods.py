@@ -104,6 +104,6 @@ def calibrate_hours(shape: pd.Series, *, energy_mwh: float, peak_mw: float, mini
 
 
 def forecast_errors(forecast_mwh: pd.Series, actual_mwh: pd.Series) -> dict[str, float]:
-    """`months`, `mape_pct`, `rmse_mwh` and `annual_error_pct` of consecutive months, as `loadbook validate` gives them."""
+    """`months`, `mape_pct`, `rmse_mwh` and `annual_error_pct` of consecutive months, as in a validation."""
     forecast, actual = (side.to_numpy(float) for side in forecast_mwh.align(actual_mwh, join="inner"))
     return validation.scores(np.arange(len(actual)), forecast, actual)

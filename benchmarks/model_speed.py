@@ -2,7 +2,7 @@
 
     python benchmarks/model_speed.py PANEL_FOLDER [FOLDER_WITH_STATSFORECAST]
 
-loadbook's time is a whole model step: the equations for customers and for sales, bands, statistics and tables. The peers
+loadbook's time is a whole model step: the equations for customers and sales, bands, statistics and tables. The peers
 run in a process of their own, because statsforecast needs an older pandas. Each side's first series is a warm-up.
 """
 

@@ -2,7 +2,7 @@
 
     python benchmarks/speed.py [--data FOLDER] [--peers FOLDER] [--repeats N] [--only NAME ...]
 
-`--data` holds the cases `connecticut` and `panel`. `--peers` is where statsforecast is installed, if not beside loadbook.
+`--data` holds the cases `connecticut` and `panel`. `--peers` is where statsforecast is installed, if not with loadbook.
 Each time is the median of the repeats, for whole processes. Run it on an idle machine.
 """
 

@@ -13,18 +13,19 @@ from .ingest import ingest
 
 def backtest(runner: Runner, snapshot: Snapshot) -> Published:
     ingested = ingest(runner, snapshot, "backtest")
-    tested = {
-        name: runner.submit(
-            tasks.backtest,
-            ingested.label("forecast from past origins", name),
-            after=ingested.handles,
-            settings=slices.for_territory(snapshot.settings.resolve(name)),
-            inputs=inputs,
-            elsewhere=ingested.elsewhere[name],
-        )
-        for name, inputs in ingested.inputs.items()
-    }
-    runner.wait("Forecasting from past origins", tested.values())
+    with runner.spread(len(ingested.territories)):
+        tested = {
+            name: runner.submit(
+                tasks.backtest,
+                ingested.label("forecast from past origins", name),
+                after=ingested.handles,
+                settings=slices.for_territory(snapshot.settings.resolve(name)),
+                inputs=inputs,
+                elsewhere=ingested.elsewhere[name],
+            )
+            for name, inputs in ingested.inputs.items()
+        }
+        runner.wait("Forecasting from past origins", tested.values())
     runner.finish()
 
     for name, handle in tested.items():

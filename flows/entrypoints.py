@@ -54,7 +54,7 @@ def _attempt(name: str, steps: Callable[..., Published], project: str, **paramet
             publish.sweep(root)
             unfinished.begin(root, name, parameters)
             snapshot = take_snapshot(root)
-            with prefect_runner(root, snapshot.settings.execution.dask_address) as runner:
+            with prefect_runner(root, snapshot.settings.execution) as runner:
                 published = steps(runner, snapshot, **parameters)
             unfinished.end(root, name)
     except Exception as cause:

@@ -157,14 +157,15 @@ def forecast(
         )
         for own in ingested.territories
     ]
-    for activity, stage in (
-        ("Weather, billing days and drivers", TerritoryRun.prepare),
-        ("Fitting hourly load", TerritoryRun.fit_load_model),
-        ("Fitting sales and customers", TerritoryRun.model),
-        ("Modifiers, losses, peaks and hours", TerritoryRun.forecast_base_load),
-        ("The same for the other scenarios", TerritoryRun.forecast_other_loads),
-    ):
-        runner.wait(activity, [handle for run in runs for handle in stage(run)])
+    with runner.spread(len(runs) * len(settings.scenario_names)):
+        for activity, stage in (
+            ("Weather, billing days and drivers", TerritoryRun.prepare),
+            ("Fitting hourly load", TerritoryRun.fit_load_model),
+            ("Fitting sales and customers", TerritoryRun.model),
+            ("Modifiers, losses, peaks and hours", TerritoryRun.forecast_base_load),
+            ("The same for the other scenarios", TerritoryRun.forecast_other_loads),
+        ):
+            runner.wait(activity, [handle for run in runs for handle in stage(run)])
     runner.finish()
 
     for run in runs:

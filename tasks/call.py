@@ -41,16 +41,20 @@ class Call:
         self.step = function.__name__.replace("_", " ")
         self.key = step_key(self.step, arguments)
 
-    def run(self) -> Result:
+    def run(self, compute: Callable[["Call"], dict[str, Part]] | None = None) -> Result:
+        """`compute` stands in for this process."""
         if (parts := self.store.recall(self.key)) is not None:
             return Result(self.store, parts, reused=True)
+        return Result(self.store, compute(self) if compute else self.compute(), reused=False)
+
+    def compute(self) -> dict[str, Part]:
         with _one_at_a_time:
             try:
                 parts = self._stored(self.function(**self.arguments))
             finally:
                 _unload(self.arguments)
         self.store.remember(self.key, parts)
-        return Result(self.store, parts, reused=False)
+        return parts
 
     def _stored(self, made: Output | dict[str, Output] | Part) -> dict[str, Part]:
         if isinstance(made, Part):

@@ -1,8 +1,9 @@
 """Each call as a Prefect task run, on threads or on a Dask cluster."""
 
+import os
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager, nullcontext
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -16,20 +17,24 @@ from prefect.states import Completed, Failed, State
 from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 
 from ..common.errors import InputError, LoadbookError, is_passing
+from ..project.settings.operations import ExecutionSettings
 from .call import Call, Result
 from .runner import Handle, Runner
+from .workers import Workers
 
 RETRY_DELAYS_SECONDS = [1.0, 5.0]
-THREADS = 2
-"""One computes while the other reports to the server or checks a stored result."""
+CHAINS_PER_PROCESS = 8
+"""A helper process takes two seconds to start, which this many territories or scenarios pay back."""
+MAX_PROCESSES = 8
+"""Beyond this, Prefect's own work in the main process is the limit."""
 
 submitted: Counter[UUID] = Counter()
 """How many task runs each flow run in this process has started."""
 
 
-def run_call(call: Call) -> State:
+def run_call(call: Call, workers: Workers | None = None) -> State:
     try:
-        result = call.run()
+        result = call.run(workers.compute if workers else None)
     except LoadbookError as error:
         return Failed(message=str(error), data=error)
     return Completed(name="Cached" if result.reused else "Completed", data=result)
@@ -58,10 +63,22 @@ def prefect_task(step: str) -> Task[..., Any]:
 @dataclass(kw_only=True)
 class PrefectRunner(Runner):
     task_runner: TaskRunner[Any]
+    processes: int
+    """The most that may compute at once on this machine."""
+    workers: Workers | None = None
+
+    @contextmanager
+    def spread(self, independent: int) -> Iterator[None]:
+        count = min(self.processes, independent // CHAINS_PER_PROCESS)
+        with closing(Workers(count)) if count > 1 else nullcontext() as self.workers:
+            yield
+        self.workers = None
 
     def start(self, call: Call, upstream: list[Handle]) -> Handle:
         earlier = [handle.future for handle in upstream]
-        future = self.task_runner.submit(prefect_task(call.step), parameters={"call": call}, wait_for=earlier)
+        future = self.task_runner.submit(
+            prefect_task(call.step), parameters={"call": call, "workers": self.workers}, wait_for=earlier
+        )
         submitted[UUID(flow_run.id)] += 1
 
         def outcome() -> Result | BaseException:
@@ -74,11 +91,19 @@ class PrefectRunner(Runner):
 
 
 @contextmanager
-def prefect_runner(project: Path, dask_address: str | None) -> Iterator[PrefectRunner]:
+def prefect_runner(project: Path, execution: ExecutionSettings) -> Iterator[PrefectRunner]:
     """Inside a flow."""
-    task_runner = _dask(dask_address) if dask_address else ThreadPoolTaskRunner(max_workers=THREADS)
+    if execution.dask_address:
+        task_runner, processes = _dask(execution.dask_address), 1
+    else:
+        processes = execution.processes or min(_cores(), MAX_PROCESSES)
+        task_runner = ThreadPoolTaskRunner(max_workers=processes + 1)  # The spare one reports to the server.
     with task_runner:
-        yield PrefectRunner(project, task_runner=task_runner)
+        yield PrefectRunner(project, task_runner=task_runner, processes=processes)
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _dask(address: str) -> TaskRunner[Any]:

@@ -1,7 +1,8 @@
 """Submitting tasks and collecting their results. A failure holds back only the tasks that depend on it."""
 
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -77,6 +78,11 @@ class Runner:
                 return error
 
         return Handle(call.step, call.label, attempt)
+
+    @contextmanager
+    def spread(self, independent: int) -> Iterator[None]:
+        """Marks a stretch of tasks that fall into this many independent chains, where more cores may pay."""
+        yield
 
     def wait(self, activity: str, handles: Iterable[Handle]) -> None:
         distinct = list(dict.fromkeys(handles))

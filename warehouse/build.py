@@ -129,4 +129,6 @@ def derive(connection: duckdb.DuckDBPyConnection) -> None:
 
 
 def write_parquet(connection: duckdb.DuckDBPyConnection, table: str, folder: Path) -> None:
-    connection.execute(f"copy {table} to {schema.literal(folder / f'{table}.parquet')} (format parquet)")
+    connection.execute(
+        f"copy {table} to {schema.literal(folder / f'{table}.parquet')} (format parquet, compression zstd, compression_level 1)"
+    )

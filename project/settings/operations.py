@@ -17,6 +17,9 @@ class ExecutionSettings(Section):
     dask_address: str | None = Field(
         None, description="A Dask scheduler to run the tasks on, such as `tcp://127.0.0.1:8786`. Needs `loadbook[dask]`."
     )
+    processes: int | None = Field(
+        None, ge=1, le=64, description="The most processes that a large run uses. By default one per core, up to eight."
+    )
     keep_releases: int | None = Field(
         None, ge=1, description="Prune to this many releases after each publish. Signed and current ones always stay."
     )

@@ -4,5 +4,5 @@ create table hourly_modifiers (
     scenario varchar,
     hour_start timestamptz,  -- The start of the hour
     layer varchar,           -- The modifier's name in the settings
-    load_mw double           -- What it adds to system load, with losses [MW]; negative lowers load
+    load_mw double           -- What it adds to system load, with losses [MW], to a millionth of the peak; negative lowers load
 );

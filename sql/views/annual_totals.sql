@@ -19,10 +19,10 @@ years as (
 ),
 
 peaks as (
-    select territory, scenario, year(month) as year, max(peak_mw) as peak_mw
-    from peak_demand
+    select territory, scenario, year, max(peak_mw) as peak_mw
+    from annual_peak
     where weather_case = if(is_forecast, '1-in-2', 'actual')
-    group by territory, scenario, year(month)
+    group by territory, scenario, year
 )
 
 select
@@ -40,7 +40,7 @@ select
     customers,        -- Mean customers [count]
     bundled_mwh,      -- Sales that the utility supplies [MWh]
     net_energy_for_load_mwh,  -- Net energy for load [MWh]
-    peak_mw           -- The year's peak [MW]
+    peak_mw           -- The year's peak: actual in history, 1-in-2 in the forecast [MW]
 from years
 left join peaks using (territory, scenario, year)
 window earlier as (partition by territory, scenario order by year);

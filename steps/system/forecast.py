@@ -91,6 +91,8 @@ def _hourly_tables(
     clock = base.clock
     hour_start, months = clock.hours.tz_convert("UTC"), clock.months.to_numpy()
     by_layer_mw = np.array([gross_up * layer.load_mw for layer in layers]).reshape(len(layers), len(load_mw))
+    # This is most of a release. Kept to a millionth of the peak, it compresses to a third.
+    by_layer_mw = by_layer_mw.round(6 - int(np.log10(max(load_mw.max(), 1))))
     columns = {
         "hour_start": hour_start,
         "month": clock.spread(months),

@@ -91,7 +91,8 @@ def task_runs(server, project):
 def test_bad_input_fails_the_flow_once_and_names_the_step_the_cause_and_the_way_on(project, server):
     first = find_release(project).id
     billed = sales()
-    write_project(project, sales=billed.iloc[[*range(len(billed)), 5]])
+    billed.loc[len(billed) + 1000] = ["2012-06", "residential", 70_000, 100_250]
+    write_project(project, sales=billed)
     code, _, said = finish(start("run", project, server=server))
     assert code == 2
     for words in ('Step "check sales" failed', "inputs/sales.csv", "2012-06", f"loadbook retry {project}"):
