@@ -56,11 +56,11 @@ def init(
     init_project(Path(directory), Path(inputs), timezone, select or {})
 
 
-def demo(directory: Folder) -> None:
-    """Writes the synthetic utility, ready for `run`."""
+def demo(directory: Folder, *, last_month: str = "2025-12") -> None:
+    """Writes the synthetic utility, ready for `run`, with sales through any month from 2022-12 to 2027-12."""
     from ..project.demo import write_demo
 
-    write_demo(Path(directory))
+    write_demo(Path(directory), last_month=last_month)
 
 
 def check(directory: Folder) -> pd.DataFrame:

@@ -41,7 +41,7 @@ def loadbook(panel: Path) -> dict[str, float]:
     from loadbook.project.settings import Settings
     from loadbook.readers.options import InputOptions
     from loadbook.readers.read import read_input
-    from loadbook.steps.prepare import prepare
+    from loadbook.steps.prepare.variables import prepare
     from loadbook.steps.sales import SalesCase, class_groups, forecast_group
     from loadbook.steps.territories import split
 

@@ -20,8 +20,8 @@ from loadbook.project.settings import Settings
 from loadbook.readers.options import InputOptions
 from loadbook.readers.read import read_input
 from loadbook.steps.calendar_sales import calendar_sales
-from loadbook.steps.load_model import fit_load_model
-from loadbook.steps.prepare import prepare
+from loadbook.steps.load_model.fit import fit_load_model
+from loadbook.steps.prepare.variables import prepare
 from loadbook.steps.sales import SalesCase, class_groups, forecast_group
 from loadbook.steps.system import base_load, forecast_system
 from loadbook.steps.territories import split

@@ -4,7 +4,8 @@ from collections.abc import Callable
 from typing import Any, Literal
 
 from prefect import flow
-from prefect.states import Failed, State
+from prefect.client.schemas.objects import State
+from prefect.states import Failed
 
 from ..common.errors import ValidationAlert, explained
 from ..project.root import project_root

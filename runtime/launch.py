@@ -20,7 +20,7 @@ from .server import ON_DEMAND, Server, served_url
 if TYPE_CHECKING:
     from uuid import UUID
 
-    from prefect.states import State
+    from prefect.client.schemas.objects import State
 
     from ..flows.finish import Published
 

@@ -52,10 +52,10 @@ def _register(project: Path, settings: Settings, url: str) -> list[str]:
     """Creates or updates the deployments, and returns a line about each scheduled one."""
     from prefect import get_client
     from prefect.client.schemas.actions import WorkPoolCreate
-    from prefect.deployments.runner import EntrypointType
     from prefect.exceptions import ObjectAlreadyExists
     from prefect.schedules import Cron
     from prefect.settings import PREFECT_API_URL, temporary_settings
+    from prefect.types.entrypoint import EntrypointType
     from prefect.workers.process import ProcessWorker
 
     from ..flows import entrypoints

@@ -9,7 +9,7 @@ from ..common.frames import Frames, stacked
 from ..common.horizon import Horizon
 from ..project.settings import Settings
 from .calendar_sales import calendar_sales
-from .departing import forecast_departing
+from .departing.forecast import forecast_departing
 from .modifiers import build_layers
 from .sales import total_band
 from .system import base_load, forecast_system

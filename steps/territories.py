@@ -91,7 +91,7 @@ def names_elsewhere(
 def list_series(sales: pd.DataFrame) -> pd.DataFrame:
     """One row per territory, class and region, with its last month."""
     unnamed = sales["territory"] == EVERY_TERRITORY
-    if unnamed.any() and not unnamed.all():
+    if 0 < unnamed.sum() < len(unnamed):
         first = sales[unnamed].iloc[0]
         raise InputError(
             f"{first['source']}, row {first['row']}: the territory is blank here ({unnamed.sum():,} rows) and named "

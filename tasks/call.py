@@ -5,9 +5,10 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
+from ..common.errors import LoadbookError
 from ..common.findings import Output
 from ..warehouse.store import Part, Store, Tables
-from .keys import step_key
+from .keys import step_key, versions
 
 TaskFunction = Callable[..., Output | dict[str, Output] | Part]
 """Returns tables to store, several sets of them by name, or a part that it has stored itself."""
@@ -40,6 +41,7 @@ class Call:
         self.arguments = arguments
         self.step = function.__name__.replace("_", " ")
         self.key = step_key(self.step, arguments)
+        self.versions = versions()
 
     def run(self, compute: Callable[["Call"], dict[str, Part]] | None = None) -> Result:
         """`compute` stands in for this process."""
@@ -48,6 +50,11 @@ class Call:
         return Result(self.store, compute(self) if compute else self.compute(), reused=False)
 
     def compute(self) -> dict[str, Part]:
+        if differing := [name for name, version in versions().items() if self.versions.get(name, version) != version]:
+            raise LoadbookError(
+                f"The process that was to run this step has another version of: {', '.join(differing)}. Install the "
+                "same loadbook and libraries on every worker, and restart the workers after an upgrade."
+            )
         with _one_at_a_time:
             try:
                 parts = self._stored(self.function(**self.arguments))

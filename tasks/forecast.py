@@ -20,17 +20,17 @@ def class_part(customer_class: str) -> str:
 
 def prepare(settings: Settings, horizon: Horizon, inputs: Tables, elsewhere: list[str]) -> dict[str, Output]:
     """Each class's variables are stored apart, so that a mend to one class's sales leaves the others' fits alone."""
-    from ..steps import prepare
+    from ..steps.prepare import variables
 
-    output = prepare.prepare(settings, horizon, inputs, elsewhere)
+    output = variables.prepare(settings, horizon, inputs, elsewhere)
     by_class = output.tables.pop("variables").groupby("customer_class", sort=False, observed=True)
     return {WHOLE: output} | {class_part(name): Output({"variables": own}) for name, own in by_class}
 
 
 def fit_load_model(settings: Settings, horizon: Horizon, inputs: Tables, prepared: Tables) -> Output:
-    from ..steps import load_model
+    from ..steps.load_model import fit
 
-    return load_model.fit_load_model(settings, horizon, inputs, prepared.get("daily_weather"))
+    return fit.fit_load_model(settings, horizon, inputs, prepared.get("daily_weather"))
 
 
 def model_class(
@@ -75,6 +75,6 @@ def forecast_load(
 
 
 def backtest(settings: Settings, inputs: Tables, elsewhere: list[str]) -> Output:
-    from ..steps.backtest import backtest_territory
+    from ..steps.backtest.scores import backtest_territory
 
     return backtest_territory(settings, inputs, elsewhere)

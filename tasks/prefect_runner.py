@@ -12,8 +12,9 @@ from uuid import UUID
 
 from prefect import Task
 from prefect.cache_policies import NO_CACHE
+from prefect.client.schemas.objects import State
 from prefect.runtime import flow_run
-from prefect.states import Completed, Failed, State
+from prefect.states import Completed, Failed
 from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 
 from ..common.errors import InputError, LoadbookError, is_passing
@@ -109,7 +110,7 @@ def _cores() -> int:
 def _dask(address: str) -> TaskRunner[Any]:
     try:
         from distributed import Client
-        from prefect_dask import DaskTaskRunner
+        from prefect_dask.task_runners import DaskTaskRunner
     except ImportError:
         raise InputError(
             "loadbook.yaml sets `execution.dask_address`, which needs Dask. Install loadbook with its `dask` extra."

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 def compare_with_forecast(
     settings: Settings, territory: str, inputs: Tables, against: Release, today: datetime.date
 ) -> Output:
-    from ..steps.validation import validate_territory
+    from ..steps.validation.verdict import validate_territory
 
     then = next((name for name in against.manifest.last_actual if fold(name) == fold(territory)), None)
     if then is None:

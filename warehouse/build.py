@@ -129,6 +129,5 @@ def derive(connection: duckdb.DuckDBPyConnection) -> None:
 
 
 def write_parquet(connection: duckdb.DuckDBPyConnection, table: str, folder: Path) -> None:
-    connection.execute(
-        f"copy {table} to {schema.literal(folder / f'{table}.parquet')} (format parquet, compression zstd, compression_level 1)"
-    )
+    path = schema.literal(folder / f"{table}.parquet")
+    connection.execute(f"copy {table} to {path} (format parquet, compression zstd, compression_level 1)")

@@ -15,7 +15,8 @@ class ScheduleSettings(Section):
 
 class ExecutionSettings(Section):
     dask_address: str | None = Field(
-        None, description="A Dask scheduler to run the tasks on, such as `tcp://127.0.0.1:8786`. Needs `loadbook[dask]`."
+        None,
+        description="A Dask scheduler to run tasks on, such as `tcp://127.0.0.1:8786`. Needs the dask extra.",
     )
     processes: int | None = Field(
         None, ge=1, le=64, description="The most processes that a large run uses. By default one per core, up to eight."

@@ -10,7 +10,7 @@ from ...common.names import lookup
 from ...models.bass import Effect, additions, effective_years, fit_bass, record_pairs
 from ...models.by_year import held
 from ...project.settings.modifiers import Solar, Vehicles
-from ..drivers import require_driver
+from ..drivers.monthly import require_driver
 from .context import Context
 
 _EXTRA_RECORDS = 2

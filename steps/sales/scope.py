@@ -101,7 +101,7 @@ class Scope:
         missing = self.months[self.horizon][np.isnan(values[self.horizon])]
         if not len(missing):
             return
-        from ..drivers import require_driver
+        from ..drivers.monthly import require_driver
 
         for name, (least, most) in node.lags.items():
             if driver := self._driver_of(name):

@@ -16,9 +16,9 @@ from ...models.load_shapes import HOURS_IN_YEAR, from_8760
 from ...models.peak_simulation import Extremes
 from ...models.weather_years import WeatherYears
 from ...project.settings import Settings
-from ..load_model_history import calendar_of
-from ..load_model_store import LoadModel
-from ..load_model_weather import Temperatures, temperature_record, weather_years
+from ..load_model.history import calendar_of
+from ..load_model.store import LoadModel
+from ..load_model.weather import Temperatures, temperature_record, weather_years
 from .energy import Losses, choose_losses, forecast_energy
 from .months import Months
 from .peaks import PeakRules, choose_peak_method

@@ -10,7 +10,7 @@ from ...common.findings import Finding
 from ...models.load_factors import mean_by_month
 from ...models.losses import LossFunction, allocate_by_year, growth_index, sales_discount
 from ...project.settings.system import LossSettings
-from ..load_model_store import LoadModel
+from ..load_model.store import LoadModel
 from .months import Months
 
 ASSUMED_RATIO = 0.05

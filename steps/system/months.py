@@ -9,7 +9,7 @@ import pandas as pd
 
 from ...common.horizon import Horizon
 from ...models.clock import hours_in_months
-from ..load_model_store import LoadModel
+from ..load_model.store import LoadModel
 
 PARTLY_BILLED = 0.9
 

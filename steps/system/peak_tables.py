@@ -5,7 +5,7 @@ import pandas as pd
 
 from ...models.peak_simulation import CASE_QUANTILES, WEATHER_CASES, Extremes
 from ...project.settings.system import PeakSettings
-from ..load_model_peaks import seasons
+from ..load_model.peaks import seasons
 from .base import BaseLoad
 from .months import month_numbers
 

@@ -10,7 +10,7 @@ from ...common.findings import Finding
 from ...models import load_factors as factors
 from ...models.peak_simulation import CASE_DEVIATIONS
 from ...project.settings import Settings
-from ..load_model_store import LoadModel
+from ..load_model.store import LoadModel
 from .months import Months, month_numbers
 
 _RULE_SETTINGS = ("load_factor", "minimum_ratio", "spread")

@@ -5,7 +5,17 @@ import json
 import duckdb
 import pandas as pd
 import pytest
-from small_utility import CUSTOMERS, USE_MWH, degree_days, rows, run_inline, sales, value, write_project
+from small_utility import (
+    CUSTOMERS,
+    USE_MWH,
+    assert_same_tables,
+    degree_days,
+    rows,
+    run_inline,
+    sales,
+    value,
+    write_project,
+)
 
 from loadbook import api
 from loadbook.warehouse.releases import find_release, list_releases
@@ -71,11 +81,7 @@ def test_a_release_reproduces_from_its_own_inputs_and_settings(project, tmp_path
         (again / name).write_bytes((release.folder / name).read_bytes())
     second = run_inline(again)
     assert not second.reused
-    for path in sorted((release.folder / "tables").iterdir()):
-        if path.stem != "release":
-            pd.testing.assert_frame_equal(
-                pd.read_parquet(path), pd.read_parquet(second.release.table(path.stem)), check_exact=True
-            )
+    assert_same_tables(release, second.release)
 
 
 def test_the_manifest_records_what_made_the_release(project):

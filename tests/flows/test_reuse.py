@@ -7,7 +7,10 @@ import pytest
 from small_utility import rows, run_inline, sales, value, write_project
 
 from loadbook import api
+from loadbook.common.findings import Output
 from loadbook.tasks import keys
+from loadbook.tasks.call import Call
+from loadbook.warehouse.store import Store
 
 AFTER_THE_MODELS = ["modifiers, losses, peaks and hours", "reconcile", "audit", "publish"]
 
@@ -44,6 +47,13 @@ def test_a_change_to_the_source_reuses_nothing(project, monkeypatch):
     changed = keys.versions() | {"code": "another"}
     monkeypatch.setattr(keys, "versions", lambda: changed)
     assert run_inline(project).reused == []
+
+
+def test_a_worker_on_other_versions_refuses_the_step(tmp_path):
+    call = Call(Store(tmp_path), Output, "any", {})
+    call.versions = call.versions | {"numpy": "1.0"}
+    with pytest.raises(api.LoadbookError, match="another version of: numpy"):
+        call.run()
 
 
 @pytest.mark.parametrize("damage", ["deleted", "truncated", "one bit"])

@@ -6,7 +6,7 @@ import sys
 
 import pandas as pd
 import pytest
-from small_utility import finish, run_inline, sales, start, write_project
+from small_utility import assert_same_tables, finish, run_inline, sales, start, write_project
 
 from loadbook.runtime.server import free_port
 from loadbook.warehouse.releases import find_release
@@ -71,10 +71,7 @@ def test_the_tables_equal_a_local_runs_though_a_worker_is_killed(cluster, server
     code, _, said = finish(start("run", root, server=server))
     assert code == 0, said
     assert sorted(str(worker.poll()) for worker in workers) == ["-9", "None"]
-    for path in sorted((local.folder / "tables").iterdir()):
-        if path.stem != "release":
-            spread = pd.read_parquet(find_release(root).table(path.stem))
-            pd.testing.assert_frame_equal(spread, pd.read_parquet(path), check_exact=True, obj=path.stem)
+    assert_same_tables(find_release(root), local)
 
 
 def test_a_scheduler_that_is_not_there_is_named(project, server):

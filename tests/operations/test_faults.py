@@ -10,8 +10,10 @@ import time
 
 import duckdb
 import httpx
+import pandas as pd
+import psutil
 import pytest
-from small_utility import assert_whole, command, finish, run_inline, sales, start, write_project
+from small_utility import assert_same_tables, assert_whole, command, finish, run_inline, sales, start, write_project
 
 from loadbook import api
 from loadbook.warehouse.releases import find_release, list_releases
@@ -258,3 +260,21 @@ def test_a_configured_server_that_is_down_is_named(project):
     url = f"http://127.0.0.1:{free_port(None)}/api"
     code, _, said = finish(start("run", project, server=url))
     assert code == 1 and f"The Prefect server at {url} does not answer" in said
+
+
+def test_helper_processes_give_the_same_tables_though_one_is_killed(server, tmp_path):
+    members = pd.concat([sales(f"2018-{month:02}").assign(territory=f"member {month}") for month in (6, 12)])
+    scenarios = "scenarios:\n" + "".join(
+        f"  {n} years: {{weather: {{normal: {{years: {n}}}}}}}\n" for n in range(10, 17)
+    )
+    alone = run_inline(write_project(tmp_path / "alone", sales=members, more_settings=scenarios)).release
+    root = write_project(tmp_path / "spread", sales=members, more_settings=scenarios + "execution: {processes: 2}")
+    run = start("run", root, server=server)
+    while "Weather, billing days" not in run.stderr.readline():
+        assert run.poll() is None
+    helpers = psutil.Process(run.pid).children()
+    assert len(helpers) == 2
+    helpers[0].kill()
+    assert finish(run)[0] == 0
+    assert not helpers[1].is_running()
+    assert_same_tables(find_release(root), alone)

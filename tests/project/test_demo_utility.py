@@ -13,8 +13,8 @@ from loadbook.project.load import load_settings
 from loadbook.readers.catalog import find_inputs, unused_files
 from loadbook.readers.options import InputOptions
 from loadbook.readers.read import read_input
-from loadbook.steps.load_model import fit_load_model
-from loadbook.steps.prepare import prepare
+from loadbook.steps.load_model.fit import fit_load_model
+from loadbook.steps.prepare.variables import prepare
 from loadbook.steps.retail_to_load import retail_to_load
 from loadbook.steps.sales import SalesCase, class_groups, forecast_group
 from loadbook.steps.territories import split

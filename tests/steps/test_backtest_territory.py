@@ -8,8 +8,8 @@ import pytest
 from loadbook.common.errors import InputError
 from loadbook.common.horizon import Horizon
 from loadbook.project.settings import Settings
-from loadbook.steps.backtest import backtest_territory, score_backtest
-from loadbook.steps.backtest_origin import known_at
+from loadbook.steps.backtest.origin import known_at
+from loadbook.steps.backtest.scores import backtest_territory, score_backtest
 from loadbook.warehouse.audits import failing_rows
 from loadbook.warehouse.schema import create_tables
 

@@ -8,7 +8,7 @@ from loadbook.common.errors import InputError
 from loadbook.common.horizon import Horizon
 from loadbook.project.settings import Settings
 from loadbook.project.settings.default_equations import default_customers, default_sales, starting_settings
-from loadbook.steps.prepare import prepare
+from loadbook.steps.prepare.variables import prepare
 from loadbook.steps.sales import SalesCase, adaptive, class_groups, forecast_group
 
 MONTHS = pd.date_range("1990-01", "2052-12", freq="MS")

@@ -8,7 +8,7 @@ from pydantic import ValidationError
 from loadbook.common.errors import InputError
 from loadbook.common.horizon import Horizon
 from loadbook.project.settings import Settings
-from loadbook.steps.departing import forecast_departing
+from loadbook.steps.departing.forecast import forecast_departing
 
 MONTHS = pd.date_range("2024-01", "2024-12", freq="MS")
 TOWN = {"service": "cca", "start": "2025-07", "share": {"commercial": 0.3}}

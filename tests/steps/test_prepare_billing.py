@@ -8,7 +8,7 @@ from loadbook.common.errors import InputError
 from loadbook.common.horizon import Horizon
 from loadbook.project.settings import Settings
 from loadbook.steps.calendar_sales import calendar_sales
-from loadbook.steps.prepare import prepare
+from loadbook.steps.prepare.variables import prepare
 
 DATES = pd.date_range("2014-01-01", "2021-12-31")
 MEAN_F = pd.Series(

@@ -10,8 +10,8 @@ from loadbook.common.errors import InputError
 from loadbook.common.horizon import Horizon
 from loadbook.models.drivers import smooth_months
 from loadbook.project.settings import Settings
-from loadbook.steps.drivers import require_driver
-from loadbook.steps.prepare import prepare
+from loadbook.steps.drivers.monthly import require_driver
+from loadbook.steps.prepare.variables import prepare
 
 SEASON = np.array([0.96, 0.97, 0.98, 1, 1.02, 1.04, 1.05, 1.04, 1.01, 0.99, 0.97, 0.97])
 

@@ -7,7 +7,7 @@ import pytest
 from loadbook.common.errors import InputError
 from loadbook.common.horizon import Horizon
 from loadbook.project.settings import Settings
-from loadbook.steps.prepare import prepare
+from loadbook.steps.prepare.variables import prepare
 
 LAST = pd.Timestamp("2019-12-01")
 

@@ -10,8 +10,8 @@ import pytest
 
 from loadbook.common.horizon import Horizon
 from loadbook.project.load import parse_settings
-from loadbook.steps.load_model import fit_load_model
-from loadbook.steps.prepare import prepare
+from loadbook.steps.load_model.fit import fit_load_model
+from loadbook.steps.prepare.variables import prepare
 from loadbook.steps.retail_to_load import retail_to_load
 
 from .sales_support import coefficients, forecast, run_groups

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from loadbook.project.settings import Settings
-from loadbook.steps.validation import validate_territory
+from loadbook.steps.validation.verdict import validate_territory
 
 TODAY = datetime.date(2019, 1, 10)
 PAST, YEAR = pd.date_range("2016-01", "2017-12", freq="MS"), pd.date_range("2018-01", "2018-12", freq="MS")

@@ -124,3 +124,13 @@ def assert_whole(root: Path, current: str):
         connection.execute(f"attach '{root / 'warehouse.duckdb'}' as shown (read_only)")
         assert connection.execute("select release from shown.release").fetchall() == [(current,)]
         assert connection.execute("select count(*) from shown.retail_sales where is_forecast").fetchone()[0] > 0
+
+
+def assert_same_tables(one, other):
+    """Two releases agree to the last digit, in the same order."""
+    names = sorted(path.stem for path in (one.folder / "tables").iterdir() if path.stem != "release")
+    assert "retail_sales" in names
+    for name in names:
+        pd.testing.assert_frame_equal(
+            *(pd.read_parquet(each.table(name)) for each in (one, other)), check_exact=True, obj=name
+        )

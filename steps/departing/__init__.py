@@ -1,0 +1,1 @@
+"""Direct access, community choice and other departed load."""

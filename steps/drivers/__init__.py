@@ -1,0 +1,1 @@
+"""Economic drivers as unbroken months to the end of the horizon."""

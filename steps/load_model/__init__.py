@@ -1,0 +1,1 @@
+"""What hourly history says about load and weather, shared by all scenarios."""

@@ -1,0 +1,176 @@
+"""What the history of peaks says: the temperature response, the peak on energy, and peaks in normal weather."""
+
+import calendar
+
+import numpy as np
+import pandas as pd
+
+from ...common.errors import InputError
+from ...common.findings import Finding, Output
+from ...models import peak_equations as equations
+from ...models.clock import month_edges
+from ...models.day_types import WORKING
+from ...models.hourly_regression import HourlyRegression
+from ...models.peak_equations import Equation
+from ...models.peak_simulation import CASE_DEVIATIONS, WEATHER_CASES, Paths
+from ...project.settings.system import PeakSettings
+from .history import LEAST_COVERAGE, History
+from .weather import Temperatures
+
+RESPONSE_CHART_YEARS = 5
+LEAST_DAYS = 15
+LEAST_PEAK_DAYS = 5
+HARDEST_DAYS = 10
+HOTTEST_DAY_YEARS = 40
+WHOLE_SUMMER = 0.7
+"""Of the fullest summer's days. A summer with fewer may lack its peak."""
+
+
+def coefficient_rows(name: str, equation: Equation) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "equation": name,
+            "position": np.arange(len(equation.coefficients)),
+            "term": equation.coefficients.index,
+            "coefficient": equation.coefficients.to_numpy(),
+            "standard_error": equation.standard_errors.to_numpy(),
+            "t_statistic": (equation.coefficients / equation.standard_errors).to_numpy(),
+            "r_squared": equation.r_squared,
+            "observations": equation.observations,
+        }
+    )
+
+
+def seasons(peak: PeakSettings) -> dict[str, list[int]]:
+    """The columns of `annual_peak`, and the months that each is the highest of."""
+    return {"peak_mw": list(range(1, 13)), "summer_peak_mw": peak.summer_months, "winter_peak_mw": peak.winter_months}
+
+
+def response_chart(peak: PeakSettings, history: History, record: Temperatures) -> Output:
+    """The temperature response over all seasons, for the report when the peaks come from another method."""
+    days = _working_days(peak, history, record, RESPONSE_CHART_YEARS)
+    if len(days) < LEAST_DAYS:
+        return Output()
+    try:
+        return _response(days, equations.spaced_knots(days["temperature_f"].to_numpy()), None)[1]
+    except np.linalg.LinAlgError:
+        return Output()
+
+
+def temperature_response(peak: PeakSettings, history: History, record: Temperatures) -> tuple[np.ndarray, int, Output]:
+    """LADWP's summer peak [MW] in each weather case, and its month."""
+    days = _working_days(peak, history, record, peak.history_years)
+    days = days[days["date"].dt.month.isin(peak.summer_months)]
+    if len(days) < LEAST_DAYS:
+        raise InputError(
+            f"loadbook.yaml, peak.method: `temperature_response` needs {LEAST_DAYS} whole working days of load in "
+            f"`peak.summer_months`, and there are {len(days)}. Choose `auto`."
+        )
+    by_year = days.groupby(days["date"].dt.year)["peak_mw"]
+    peak_days = days.loc[by_year.idxmax()[by_year.size() >= WHOLE_SUMMER * by_year.size().max()]]
+    month = peak.response.peak_month or int(peak_days["date"].dt.month.mode().iloc[-1])
+    if month not in peak.summer_months:
+        raise InputError(f"loadbook.yaml, peak.response.peak_month: {month} is not one of `peak.summer_months`.")
+    stated = peak.response.knots_f
+    knots_f = equations.spaced_knots(days["temperature_f"].to_numpy()) if stated is None else sorted(set(stated))
+    try:
+        equation, output = _response(days, knots_f, month)
+    except np.linalg.LinAlgError:
+        raise InputError(
+            f"loadbook.yaml, peak.response.knots_f: the summer's {len(days)} working days, from "
+            f"{days['temperature_f'].min():.0f} to {days['temperature_f'].max():.0f} °F, leave a segment without data. "
+            "Keep the knots inside that range, or leave them out."
+        ) from None
+
+    peak_day_f, basis = peak_days["temperature_f"].to_numpy(), "recorded annual peak days"
+    if len(peak_day_f) < LEAST_PEAK_DAYS:
+        peak_day_f, basis = _hottest_weekdays(peak, record, history.clock.days[-1]), "summers' hottest weekdays"
+    if len(peak_day_f) < 2:
+        raise InputError(
+            "loadbook.yaml, peak.method: `temperature_response` needs two summers of temperatures. Add `weather`."
+        )
+    case_f = peak_day_f.mean() + CASE_DEVIATIONS * peak_day_f.std(ddof=1)
+    message = f"The peak is put in {calendar.month_name[month]}, at temperatures fitted to {len(peak_day_f)} {basis}."
+    evidence = ", ".join(f"{case} {value:.1f} °F" for case, value in zip(WEATHER_CASES, case_f, strict=True))
+    output.findings.append(Finding("peak_day_temperature", message, evidence=evidence, severity="note"))
+    return np.maximum.accumulate(equation.predict(equations.response_terms(case_f, knots_f))), month, output
+
+
+def energy_regression(peak: PeakSettings, months: pd.DataFrame) -> tuple[np.ndarray, Equation]:
+    """Anaheim's equation, as `LoadModel.peak_line` holds it."""
+    sample = months[months["is_ordinary"]].tail(12 * peak.history_years)
+    month_of_year = sample["month"].dt.month.to_numpy()
+    refusal = InputError(
+        f"loadbook.yaml, peak.method: `energy_regression` needs two years of hourly load that cover every month of "
+        f"the year and differ from each other, and there are {len(sample)} whole months. Choose `auto`."
+    )
+    if len(sample) < 24 or len(set(month_of_year)) < 12:
+        raise refusal
+    try:
+        terms = equations.energy_terms(sample["energy_mwh"].to_numpy(), month_of_year)
+        equation = equations.least_squares(terms, sample["peak_mw"].to_numpy())
+    except np.linalg.LinAlgError:
+        raise refusal from None
+    intercepts = equation.predict(equations.energy_terms(np.zeros(12), np.arange(1, 13)))
+    return np.append(intercepts, equation.coefficients["energy_mwh"]), equation
+
+
+def normalised_peaks(peak: PeakSettings, history: History, model: HourlyRegression, paths: Paths) -> pd.DataFrame:
+    """Each past year's peaks had its weather been 1-in-2.
+
+    On a season's hardest days, recorded peaks over those of today's model measure that year's system against today's.
+    Today's simulated peaks are scaled by that.
+    """
+    days, reference = history.clock.days, pd.DatetimeIndex(paths.dates)
+    actual_mw = history.daily_peak_mw
+    today_mw = model.predict(history.calendar, history.weather).max(axis=1)
+    edges = month_edges(reference)[:-1]
+    simulated_mw = np.maximum.reduceat(paths.load_mw[0].max(axis=2), edges, axis=1)
+    year, month, rows = days.year.to_numpy(), days.month.to_numpy(), []
+    for this_year in np.unique(year):
+        row = {"year": this_year}
+        for column, months in seasons(peak).items():
+            at = np.flatnonzero((year == this_year) & np.isin(month, months) & ~np.isnan(actual_mw))
+            in_season = np.isin(reference.month[edges], months)
+            if len(at) >= LEAST_COVERAGE * 28 * len(set(months)):
+                hardest = at[np.argsort(today_mw[at])[-HARDEST_DAYS:]]
+                size = (actual_mw[hardest] / today_mw[hardest]).mean()
+                row[column] = size * float(np.median(simulated_mw[:, in_season].max(axis=1)))
+        if "peak_mw" in row:
+            row["peak_mw"] = max(row.get(column, 0) for column in seasons(peak))
+        rows.append(row)
+    return pd.DataFrame([row for row in rows if len(row) > 1], columns=["year", *seasons(peak)])
+
+
+def _working_days(peak: PeakSettings, history: History, record: Temperatures, years: int) -> pd.DataFrame:
+    temperature_f = equations.daily_temperature(record.on(history.clock.days)[0], peak.response.temperature)
+    days = pd.DataFrame({"date": history.clock.days, "temperature_f": temperature_f, "peak_mw": history.daily_peak_mw})
+    span = history.latest(years)
+    return days[span][history.calendar.types[span] == WORKING].dropna()
+
+
+def _response(days: pd.DataFrame, knots_f: list[float], month: int | None) -> tuple[Equation, Output]:
+    """With year effects and, if `month` is given, the other months' effects beside it."""
+    dates = pd.DatetimeIndex(days["date"])
+    curve = equations.response_terms(days["temperature_f"].to_numpy(), knots_f)
+    terms = curve.join(equations.year_effects(dates.year.to_numpy() if month else _years_to(dates)))
+    if month:
+        terms = terms.join(equations.month_effects(dates.month.to_numpy(), month))
+    equation = equations.least_squares(terms, days["peak_mw"].to_numpy())
+    chart = days.assign(fitted_mw=equation.predict(terms), curve_mw=equation.predict(curve)).reset_index(drop=True)
+    coefficients = coefficient_rows("temperature_response", equation)
+    return equation, Output({"peak_response": chart, "peak_coefficients": coefficients})
+
+
+def _years_to(dates: pd.DatetimeIndex) -> np.ndarray:
+    """Twelve-month periods that end with the last date's month, named by the year in which they end."""
+    return dates.year.to_numpy() + (dates.month > dates[-1].month)
+
+
+def _hottest_weekdays(peak: PeakSettings, record: Temperatures, last_day: pd.Timestamp) -> np.ndarray:
+    days = record.days
+    temperature_f = pd.Series(equations.daily_temperature(record.grid_f, peak.response.temperature))
+    chosen = record.is_known & (days <= last_day) & (days.day_of_week < 5) & days.month.isin(peak.summer_months)
+    by_year = temperature_f[chosen].groupby(days.year[chosen])
+    hottest_f, counts = np.asarray(by_year.max()), np.asarray(by_year.size())
+    return hottest_f[counts >= WHOLE_SUMMER * counts.max()][-(peak.weather_years or HOTTEST_DAY_YEARS) :]

@@ -1,0 +1,1 @@
+"""Weather, billing days and drivers, by revenue month."""

@@ -1,0 +1,199 @@
+"""Everything that the sales equations explain and are explained by, month by month."""
+
+from collections.abc import Collection, Mapping
+
+import numpy as np
+import pandas as pd
+
+from ...common.findings import Finding, Output
+from ...common.horizon import Horizon
+from ...models.billing import calendar_schedule
+from ...models.periods import Days, day_text, first_days, month_dates, month_numbers, spans_text
+from ...models.weather import daylight_hours, water_year_total
+from ...project.settings import Settings
+from ..drivers.monthly import monthly_drivers
+from .billing import Cycles, ReadSchedules
+from .sales_history import LEAD_IN_MONTHS, SalesHistory, sales_history
+from .weather import Climate, DailyWeather
+from .weather_record import StationRecord
+
+MIN_RECORDED_SHARE = 2 / 3
+"""Of a revenue month's days that need recorded weather for the month to be fitted."""
+PUBLISHED_WEATHER = (
+    *("month", "customer_class", "region", "is_forecast", "hdd", "normal_hdd", "cdd", "normal_cdd"),
+    *("billing_days", "normal_billing_days", "precip_in", "normal_precip_in", "recorded_share"),
+)
+
+
+def prepare(
+    settings: Settings, horizon: Horizon, inputs: Mapping[str, pd.DataFrame], elsewhere: Collection[str] = ()
+) -> Output:
+    """The `variables`, `drivers` and `daily_weather` of one territory, and the tables that publish them.
+
+    `elsewhere` holds the names (of stations, schedules, drivers, outlooks, classes) of a portfolio's other
+    territories. The settings may use those; any other name that this territory lacks is an error.
+    """
+    history = sales_history(inputs["sales"], horizon)
+    months = history.months
+    climate = Climate(inputs, horizon, months[0], elsewhere)
+    billed = np.nansum(np.abs(history.sales_mwh), axis=0) > 0
+    schedules = ReadSchedules(settings.billing, inputs.get("billing_cycles"), months, billed, horizon.months, elsewhere)
+    weathers, by_series = [], []
+    shared: dict[tuple[int, int], dict[str, np.ndarray]] = {}
+    for customer_class, region in history.series:
+        own = settings.weather_for(customer_class, region)
+        weather = climate.daily(own)
+        cycles = schedules.cycles(customer_class, region, settings.for_series(customer_class, region).schedule)
+        if (key := (id(weather), id(cycles))) not in shared:
+            shared[key] = _by_month(climate.days, months, weather, cycles, own.water_year_start, settings.latitude)
+        weathers.append(weather)
+        by_series.append(shared[key])
+    everywhere = [name for name in by_series[0] if all(name in columns for columns in by_series)]
+    measured = {name: np.round([columns[name] for columns in by_series], 8) for name in everywhere}
+
+    output = monthly_drivers(settings, horizon, inputs.get("drivers"), months, elsewhere)
+    is_forecast = np.arange(len(months)) >= len(months) - horizon.months
+    in_fit = _in_fit(history, measured, climate.days, weathers[0].recorded, output.findings)
+    if horizon.weather == "observed":
+        output.findings.append(_observed_finding(measured["recorded_share"][0, is_forecast]))
+    arrays = {
+        "in_fit": in_fit,
+        "sales_mwh": history.sales_mwh,
+        "customers": history.customers,
+        "revenue_usd": history.revenue_usd,
+        **_self_generation(settings, inputs, history, elsewhere),
+        **measured,
+    }
+    variables = pd.DataFrame(
+        {
+            **_series_columns(history, len(months)),
+            "month": np.tile(month_dates(months), len(history.series)),
+            "is_forecast": np.tile(is_forecast, len(history.series)),
+            **{name: values.ravel() for name, values in arrays.items()},
+        }
+    )
+    published = variables[[name for name in PUBLISHED_WEATHER if name in variables]]
+    after_lead_in = np.tile(np.arange(len(months)) >= LEAD_IN_MONTHS, len(history.series))
+    output.tables |= {"variables": variables, "monthly_weather": published[after_lead_in].reset_index(drop=True)}
+    if isinstance(climate.record, StationRecord):
+        output.tables["daily_weather"] = climate.system_temperatures(climate.record, settings.weather)
+        output.tables["station_weights"] = _station_weights(history, climate.days, climate.record.stations, weathers)
+    if (meter_reads := schedules.table()) is not None:
+        output.tables["meter_reads"] = meter_reads
+    output.findings = list(dict.fromkeys([*climate.findings, *schedules.findings, *output.findings]))
+    return output
+
+
+def _series_columns(history: SalesHistory, rows_each: int) -> dict[str, pd.Index]:
+    classes, regions = zip(*history.series, strict=True)
+    return {"customer_class": pd.Index(classes).repeat(rows_each), "region": pd.Index(regions).repeat(rows_each)}
+
+
+def _by_month(
+    days: Days, months: np.ndarray, weather: DailyWeather, cycles: Cycles, water_year_start: int, latitude: float | None
+) -> dict[str, np.ndarray]:
+    schedule, calendar = cycles.schedule, calendar_schedule(np.append(months[0] - 1, months))
+    billing_days = schedule.billing_days
+    columns = {
+        "hdd": schedule.billed(days, weather.hdd),
+        "cdd": schedule.billed(days, weather.cdd),
+        "normal_hdd": schedule.billed(days, weather.normal_hdd),
+        "normal_cdd": schedule.billed(days, weather.normal_cdd),
+        "calendar_hdd": calendar.billed(days, weather.hdd),
+        "calendar_cdd": calendar.billed(days, weather.cdd),
+        "billing_days": billing_days,
+        "total_billing_days": schedule.days_by_cycle.sum(axis=1),
+        "normal_billing_days": cycles.normal.billing_days,
+        "calendar_days": calendar.billing_days,
+        "unbilled_days": schedule.unbilled(days, np.ones(len(days))),
+        "unbilled_hdd": schedule.unbilled(days, weather.hdd),
+        "unbilled_cdd": schedule.unbilled(days, weather.cdd),
+        "recorded_share": schedule.billed(days, weather.recorded) / np.where(billing_days > 0, billing_days, np.inf),
+    }
+    if weather.precip_in is not None and weather.normal_precip_in is not None:
+        columns["precip_in"] = calendar.billed(days, weather.precip_in)
+        columns["normal_precip_in"] = calendar.billed(days, weather.normal_precip_in)
+        a_year_earlier = np.arange(months[0] - 12, months[-1] + 1)
+        rain_in = np.add.reduceat(weather.precip_in, first_days(days.months) - days.first)[
+            a_year_earlier - days.months[0]
+        ]
+        columns["water_year_precip_in"] = water_year_total(a_year_earlier, rain_in, water_year_start)[12:]
+    if latitude is not None:
+        columns["daylight_hours"] = schedule.billed(days, daylight_hours(days.date_of_year, latitude))
+    return columns
+
+
+def _in_fit(
+    history: SalesHistory, measured: Mapping[str, np.ndarray], days: Days, recorded: np.ndarray, findings: list[Finding]
+) -> np.ndarray:
+    """Leaves out months with no meter read, and those whose weather is mostly unknown."""
+    unread = history.in_fit & (measured["billing_days"] == 0)
+    if unread.any():
+        message = "No meters are read in these revenue months, so they are kept out of the fits."
+        findings.append(
+            Finding("month_not_read", message, evidence=spans_text(history.months[unread.any(axis=0)], "M"))
+        )
+    usable = history.in_fit & ~unread
+    share = measured["recorded_share"]
+    if (lacking := (usable & (share < 1 - 1e-6)).any(axis=0)).any():
+        left_out = (usable & (share < MIN_RECORDED_SHARE)).any(axis=0)
+        first, last = days.numbers[recorded][[0, -1]]
+        sold = history.months[~np.isnan(history.sales_mwh).all(axis=0)]
+        first_sold, end_sold = first_days([sold[0], sold[-1] + 1])
+        message = (
+            f"Weather runs from {day_text(first)} to {day_text(last)} and sales from {day_text(first_sold)} to "
+            f"{day_text(end_sold - 1)}. {lacking.sum()} revenue months have days with no weather, which are taken as "
+            f"normal; the {left_out.sum()} that lack over a third are kept out of the fits."
+        )
+        severity = "warning" if left_out.any() or last < end_sold - 1 else "note"
+        findings.append(Finding("bills_lack_weather", message, "", spans_text(history.months[lacking], "M"), severity))
+    return usable & (share >= MIN_RECORDED_SHARE)
+
+
+def _observed_finding(recorded_share: np.ndarray) -> Finding:
+    message = (
+        f"Recorded weather covers {(recorded_share > 1 - 1e-6).sum()} of the {len(recorded_share)} forecast months "
+        "in full. Any other day is normal."
+    )
+    return Finding("observed_weather", message, severity="note")
+
+
+def _self_generation(
+    settings: Settings, inputs: Mapping[str, pd.DataFrame], history: SalesHistory, elsewhere: Collection[str]
+) -> dict[str, np.ndarray]:
+    """Each class's self-generation, spread over its regions by their shares of its recorded sales."""
+    columns = {name: np.zeros(history.sales_mwh.shape) for name in ("added_back_mwh", "self_generation_mwh")}
+    if not settings.modifiers:
+        return columns
+    from ..modifiers import history_variables
+
+    classes = np.array([customer_class for customer_class, _ in history.series], dtype=object)
+    months = pd.DatetimeIndex(month_dates(history.months), name="month")
+    by_class = history_variables(settings, inputs, months, list(dict.fromkeys(classes)), elsewhere)
+    if by_class is None:
+        return columns
+    sold_mwh = np.maximum(np.nansum(history.sales_mwh, axis=1), 1e-9)
+    for customer_class, frame in by_class.groupby("customer_class"):
+        rows = np.flatnonzero(classes == customer_class)
+        cells = np.ix_(rows, month_numbers(frame["month"]) - history.months[0])
+        for name, values in columns.items():
+            values[cells] = np.outer(sold_mwh[rows] / sold_mwh[rows].sum(), frame[name])
+    return columns
+
+
+def _station_weights(
+    history: SalesHistory, days: Days, stations: list[str], weathers: list[DailyWeather]
+) -> pd.DataFrame:
+    first_year, last_year = 1970 + history.months[[LEAD_IN_MONTHS, -1]] // 12
+    shown = (days.years >= first_year) & (days.years <= last_year)
+    weights = [weather.weights for weather in weathers if weather.weights is not None]
+    table = pd.DataFrame(
+        {
+            **_series_columns(history, shown.sum() * len(stations)),
+            "year": np.tile(np.repeat(days.years[shown], len(stations)), len(weights)),
+            "station": np.tile(stations, shown.sum() * len(weights)),
+            "heating_weight": np.ravel([each.heating[shown] for each in weights]),
+            "cooling_weight": np.ravel([each.cooling[shown] for each in weights]),
+        }
+    )
+    return table[table["heating_weight"] + table["cooling_weight"] > 0].reset_index(drop=True)

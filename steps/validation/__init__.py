@@ -1,0 +1,1 @@
+"""New bills against a stored forecast."""

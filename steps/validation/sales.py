@@ -1,0 +1,152 @@
+"""Each class's new bills beside its stored forecast, with the variance explained."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from ...common.findings import Finding, Output
+from ...common.horizon import Horizon
+from ...common.names import fold
+from ...models import validation as maths
+from ...models.periods import month_dates, month_number, month_numbers, month_text, spans_text
+from ...project.settings import Settings
+from ..prepare.sales_history import SalesHistory, sales_history
+from ..prepare.variables import MIN_RECORDED_SHARE
+from .adjustment import Adjuster
+
+
+@dataclass
+class Comparison(Output):
+    lacking: list[str] = field(default_factory=list)
+    """What the inputs should have by now and do not, each as a sentence."""
+    latest_error_pct: float = np.nan
+    """Of the total, in the latest month compared."""
+
+
+def compare_sales(
+    inputs: Mapping[str, pd.DataFrame],
+    stored: Mapping[str, pd.DataFrame],
+    stored_inputs: Mapping[str, pd.DataFrame],
+    stored_settings: Settings,
+) -> Comparison:
+    result = Comparison()
+    retail = stored["retail_sales"][stored["retail_sales"]["is_forecast"]]
+    origin = pd.Timestamp(retail["month"].min()) - pd.DateOffset(months=1)
+    last_actual = inputs["sales"]["month"].max()
+    if month_number(last_actual) <= month_number(origin):
+        result.lacking.append(f"There are no sales after {origin:%Y-%m}, the last month that the forecast knew.")
+        return result
+    # One month more, for the weather of a read that falls just after the last revenue month.
+    history = sales_history(inputs["sales"], Horizon(last_actual, 1))
+    months = history.months
+    adjuster = Adjuster(history, inputs, stored_inputs, stored_settings, origin)
+    regional = stored["regional_sales"][stored["regional_sales"]["is_forecast"]]
+    regional_customers = _grid(regional, "customers", history.series, months)
+    adjusted = adjuster.adjust(stored.get("weather_response"), regional_customers)
+    result.findings += adjuster.findings
+
+    classes = np.array(sorted(set(retail["customer_class"])), dtype=object)
+    member = np.array([[fold(own) == fold(name) for own, _ in history.series] for name in classes], dtype=float)
+    forecast_mwh, forecast_customers = (
+        _grid(retail, column, [(name,) for name in classes], months) for column in ("sales_mwh", "customers")
+    )
+    known = ~np.isnan(history.sales_mwh)
+    actual_mwh, customers, for_weather_mwh, adjusted_mwh = (
+        member @ np.where(known, np.nan_to_num(values), 0)
+        for values in (history.sales_mwh, history.customers, adjusted.for_weather_mwh, adjusted.for_both_mwh)
+    )
+    billed = (member @ known > 0) & ~np.isnan(forecast_mwh)
+    last = len(months) - 2
+    unfinished = known & ~history.in_fit
+    unfinished[:, last] |= known[:, last - 1] & ~known[:, last]
+    partial = billed & (member @ unfinished > 0)
+    no_weather = billed & ~partial & (member @ (known & (adjusted.recorded_share < MIN_RECORDED_SHARE)) > 0)
+    compared = billed & ~partial & ~no_weather
+    _report_left_out(result, history, classes, member, billed, partial, no_weather)
+    is_short = (member @ (adjusted.recorded_share < 1 - 1e-6) > 0) & compared
+    if is_short.any():
+        message = "Some days of these months have no recorded weather. They are taken as normal."
+        result.findings.append(
+            Finding("bills_lack_weather", message, "", spans_text(months[is_short.any(axis=0)], "M"))
+        )
+    if (late := months[known.any(axis=0) & (months > month_numbers(retail["month"]).max())]).size:
+        message = f"The forecast ends before {month_text(late[0])}, so later sales are not compared."
+        result.findings.append(Finding("sales_past_horizon", message, evidence=spans_text(late, "M")))
+    if not compared.any():
+        result.lacking = result.lacking or [f"No month after {origin:%Y-%m} is fully billed yet."]
+        return result
+
+    customer_mwh = maths.customer_variance(forecast_mwh, forecast_customers, customers)
+    columns = {
+        "forecast_mwh": forecast_mwh,
+        "actual_mwh": actual_mwh,
+        "weather_adjusted_mwh": adjusted_mwh,
+        "error_pct": maths.error_pct(forecast_mwh, adjusted_mwh),
+        "variance_mwh": actual_mwh - forecast_mwh,
+        "weather_mwh": actual_mwh - for_weather_mwh,
+        "billing_days_mwh": for_weather_mwh - adjusted_mwh,
+        "customers_mwh": customer_mwh,
+        "use_per_customer_mwh": adjusted_mwh - forecast_mwh - customer_mwh,
+    }
+    month, row = np.nonzero(compared.T)
+    result.tables["forecast_validation"] = pd.DataFrame(
+        {"month": month_dates(months[month]), "customer_class": pd.array(classes[row], dtype="str")}
+        | {name: values[row, month] for name, values in columns.items()}
+    )
+    result.tables["validation_scores"] = pd.DataFrame(
+        {"customer_class": name} | maths.scores(months[own], forecast_mwh[row, own], adjusted_mwh[row, own])
+        for row, (name, own) in enumerate(zip(classes, compared, strict=True))
+        if own.any()
+    )
+    expected = billed.any(axis=1) | (member @ known[:, month_number(origin) - months[0]] > 0)
+    if (whole := compared[expected].all(axis=0)).any():
+        forecast, actual = (values[expected][:, whole].sum(axis=0) for values in (forecast_mwh, adjusted_mwh))
+        result.tables["total_validation_scores"] = pd.DataFrame([maths.scores(months[whole], forecast, actual)])
+        result.latest_error_pct = float(maths.error_pct(forecast, actual)[-1])
+    if (behind := expected & ~(member @ known[:, last - 1 :] > 0).any(axis=1)).any():
+        result.lacking.append(f"The last two sales months have nothing for {', '.join(classes[behind])}.")
+    elif not whole.any():
+        result.lacking.append(f"No month after {origin:%Y-%m} is fully billed for every class yet.")
+    return result
+
+
+def _grid(frame: pd.DataFrame, column: str, keys: list[tuple[str, ...]], months: np.ndarray) -> np.ndarray:
+    """A stored column as `keys` (class, or class and region) by months; NaN where it has no row."""
+    rows = {tuple(map(fold, key)): row for row, key in enumerate(keys)}
+    month = month_numbers(frame["month"]) - months[0]
+    inside = (month >= 0) & (month < len(months))
+    names = frame.loc[inside, ["customer_class", "region"][: len(keys[0])]].itertuples(index=False)
+    row = np.array([rows.get(tuple(map(fold, key)), len(keys)) for key in names], dtype=int)
+    grid = np.full((len(keys) + 1, len(months)), np.nan)
+    grid[row, month[inside]] = frame[column].to_numpy(dtype=float)[inside]
+    return grid[:-1]
+
+
+def _report_left_out(
+    result: Comparison,
+    history: SalesHistory,
+    classes: np.ndarray,
+    member: np.ndarray,
+    billed: np.ndarray,
+    partial: np.ndarray,
+    no_weather: np.ndarray,
+) -> None:
+    months = history.months
+    for name in sorted({own for (own, _), count in zip(history.series, member.sum(axis=0), strict=True) if not count}):
+        result.findings.append(
+            Finding("class_not_forecast", f"{name} is new since the forecast, and is left out.", name)
+        )
+    for name, own_billed, own_partial in zip(classes, billed, partial, strict=True):
+        if own_partial.any():
+            message = (
+                f"{name} is only partly billed in these months, so they are left out of its scores and the total's."
+            )
+            result.findings.append(Finding("month_not_compared", message, name, spans_text(months[own_partial], "M")))
+        if (missing := billed.any(axis=0) & ~own_billed).any():
+            message = f"{name} has no sales in these months, though other classes do."
+            result.findings.append(Finding("class_not_billed", message, name, spans_text(months[missing], "M")))
+    if no_weather.any():
+        lacking = spans_text(months[no_weather.any(axis=0)], "M")
+        result.lacking.append(f"Sales of {lacking} lack their weather, and cannot be adjusted or compared.")
