@@ -19,46 +19,54 @@ Names = Annotated[list[str], BeforeValidator(_listed)]
 
 class InputOptions(Section):
     path: Names = Field(
-        [],
+        default=[],
         description="Files, folders or patterns such as `inputs/bills_*.csv`, from the project's folder. "
         "By default, the files in `inputs/` that have the input's name or a publisher's layout.",
     )
-    sheet: Names = Field([], description="The sheets to read. By default, every sheet that has the input's columns.")
+    sheet: Names = Field(
+        default=[], description="The sheets to read. By default, every sheet that has the input's columns."
+    )
     columns: dict[str, str] = Field(
-        {}, description="Headers that are not recognised, by loadbook's name for them: `{sales_mwh: Billed usage}`."
+        default={},
+        description="Headers that are not recognised, by loadbook's name for them: `{sales_mwh: Billed usage}`.",
     )
     constants: dict[str, str] = Field(
-        {}, description="The value of a text column that the file lacks: `{customer_class: residential}`."
+        default={}, description="The value of a text column that the file lacks: `{customer_class: residential}`."
     )
     rename: dict[str, str] = Field(
-        {}, description="New names for classes, stations, series and the like: `{CAPOP: population}`."
+        default={}, description="New names for classes, stations, series and the like: `{CAPOP: population}`."
     )
     select: dict[str, Names] = Field(
-        {},
+        default={},
         description="What to keep: a `state`, `utility`, `station`, `zone` or `series` of a publisher's file, or "
         "values of any text column. Several states, utilities or zones become territories.",
     )
     units: dict[str, str] = Field(
-        {}, description="Units that the headers do not give, by column: `{sales_mwh: kWh}`, `{tmax_f: C, tmin_f: C}`."
+        default={},
+        description="Units that the headers do not give, by column: `{sales_mwh: kWh}`, `{tmax_f: C, tmin_f: C}`.",
     )
     date_order: Literal["mdy", "dmy", "ymd"] | None = Field(
-        None, description="The order in dates such as 01/02/03. Needed only where the column does not settle it."
+        default=None,
+        description="The order in dates such as 01/02/03. Needed only where the column does not settle it.",
     )
     decimal: Literal[".", ","] | None = Field(
-        None, description="The decimal mark. Needed only where the file does not settle it."
+        default=None, description="The decimal mark. Needed only where the file does not settle it."
     )
     separator: str | None = Field(
-        None, min_length=1, max_length=1, description="The character between the cells of a text file."
+        default=None, min_length=1, max_length=1, description="The character between the cells of a text file."
     )
-    encoding: str | None = Field(None, description="The encoding of a text file that is not UTF-8, UTF-16 or cp1252.")
-    missing: Names = Field([], description="More marks for a missing value, such as `-1`.")
+    encoding: str | None = Field(
+        default=None, description="The encoding of a text file that is not UTF-8, UTF-16 or cp1252."
+    )
+    missing: Names = Field(default=[], description="More marks for a missing value, such as `-1`.")
     timezone: str | None = Field(
-        None,
+        default=None,
         description="The IANA zone of hours written without an offset, if not the project's. "
         "Eastern standard time all year is `Etc/GMT+5`.",
     )
     hour_ending: bool | None = Field(
-        None, description="Whether a time marks the end of its hour. By default the header and the hours settle it."
+        default=None,
+        description="Whether a time marks the end of its hour. By default the header and the hours settle it.",
     )
 
     @field_validator("timezone")

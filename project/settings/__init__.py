@@ -31,28 +31,38 @@ PROJECT_WIDE = frozenset(
 
 
 class Settings(Section):
-    format_version: Literal[1] = Field(FORMAT_VERSION, description="The version of this file's format.")
-    name: str = Field("Load forecast", description="The title of the report and the workbook.")
-    timezone: str = Field("UTC", description="The IANA zone of the service area, such as `America/Chicago`.")
-    latitude: float | None = Field(None, ge=-66, le=66, description="Degrees north, for daylight and solar output.")
-    longitude: float | None = Field(None, ge=-180, le=180, description="Degrees east, for solar output.")
-    horizon_months: int = Field(360, ge=1, le=MAX_HORIZON_MONTHS, description="Months to forecast.")
-    fiscal_year_start: int = Field(7, ge=1, le=12, description="The first month of the fiscal year.")
-    inputs: dict[str, InputOptions] = Field({}, description="Where an input is and how to read it, by input name.")
+    format_version: Literal[1] = Field(default=FORMAT_VERSION, description="The version of this file's format.")
+    name: str = Field(default="Load forecast", description="The title of the report and the workbook.")
+    timezone: str = Field(default="UTC", description="The IANA zone of the service area, such as `America/Chicago`.")
+    latitude: float | None = Field(
+        default=None, ge=-66, le=66, description="Degrees north, for daylight and solar output."
+    )
+    longitude: float | None = Field(default=None, ge=-180, le=180, description="Degrees east, for solar output.")
+    horizon_months: int = Field(default=360, ge=1, le=MAX_HORIZON_MONTHS, description="Months to forecast.")
+    fiscal_year_start: int = Field(default=7, ge=1, le=12, description="The first month of the fiscal year.")
+    inputs: dict[str, InputOptions] = Field(
+        default={}, description="Where an input is and how to read it, by input name."
+    )
     checks: CheckSettings = Field(default_factory=CheckSettings, description="Limits of the input checks.")
     weather: WeatherSettings = Field(default_factory=WeatherSettings, description="Degree days and normals.")
     billing: BillingSettings = Field(default_factory=BillingSettings, description="Meter-read schedules.")
     drivers: DriverSettings = Field(default_factory=DriverSettings, description="Economic and other drivers.")
     class_defaults: SeriesSettings = Field(default_factory=SeriesSettings, description="What every class starts from.")
-    classes: dict[str, ClassSettings] = Field({}, description="What differs for a class, by its name in `sales`.")
-    equations: dict[str, Equation] = Field({}, description="Equations for other series, such as meter connections.")
+    classes: dict[str, ClassSettings] = Field(
+        default={}, description="What differs for a class, by its name in `sales`."
+    )
+    equations: dict[str, Equation] = Field(
+        default={}, description="Equations for other series, such as meter connections."
+    )
     losses: LossSettings = Field(default_factory=LossSettings, description="From sales to net energy for load.")
     peak: PeakSettings = Field(default_factory=PeakSettings, description="Peak demand.")
     hourly: HourlySettings = Field(default_factory=HourlySettings, description="The hourly forecast.")
-    modifiers: dict[str, Modifier] = Field({}, description="Layers added to the regressions, by name.")
+    modifiers: dict[str, Modifier] = Field(default={}, description="Layers added to the regressions, by name.")
     departing: DepartingSettings = Field(default_factory=DepartingSettings, description="Load that others supply.")
-    territories: dict[str, dict[str, Any]] = Field({}, description="Settings that differ for a territory, by name.")
-    scenarios: dict[str, dict[str, Any]] = Field({}, description="Settings that differ in a scenario, by name.")
+    territories: dict[str, dict[str, Any]] = Field(
+        default={}, description="Settings that differ for a territory, by name."
+    )
+    scenarios: dict[str, dict[str, Any]] = Field(default={}, description="Settings that differ in a scenario, by name.")
     validation: ValidationSettings = Field(default_factory=ValidationSettings, description="`loadbook validate`.")
     backtest: BacktestSettings = Field(default_factory=BacktestSettings, description="`loadbook backtest`.")
     schedules: ScheduleSettings = Field(default_factory=ScheduleSettings, description="`loadbook serve`.")

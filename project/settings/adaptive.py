@@ -9,29 +9,39 @@ from ...common.section import Section
 
 class AdaptiveSettings(Section):
     elasticities: dict[str, Annotated[float, Field(ge=-3, le=3)]] | None = Field(
-        None,
+        default=None,
         max_length=12,
         description="Economic drivers by name, each with the elasticity expected of it before the data are seen. "
         "`{}` uses none. By default they are chosen by the names of the class and the drivers.",
     )
     elasticity_spread: float = Field(
-        0.25,
+        default=0.25,
         ge=0,
         le=10,
         description="The doubt in each elasticity: a standard deviation, over its size. 0 fixes them.",
     )
     history_years: int | None = Field(
-        None, ge=1, le=40, description="How many of the sample's last years are fitted. Default: 12 for sales, else 6."
+        default=None,
+        ge=1,
+        le=40,
+        description="How many of the sample's last years are fitted. Default: 12 for sales, else 6.",
     )
     trend_half_life_years: float = Field(
-        20, gt=0, le=1000, description="Years in which the growth that no driver explains falls to half."
+        default=20, gt=0, le=1000, description="Years in which the growth that no driver explains falls to half."
     )
     outlier_threshold: float | None = Field(
-        3.3, ge=2, le=100, description="Standard errors beyond which a month is an outlier. `null` looks for none."
+        default=3.3,
+        ge=2,
+        le=100,
+        description="Standard errors beyond which a month is an outlier. `null` looks for none.",
     )
     shift_threshold: float | None = Field(
-        3.6, ge=2, le=100, description="Standard errors beyond which a step is a level shift. `null` looks for none."
+        default=3.6,
+        ge=2,
+        le=100,
+        description="Standard errors beyond which a step is a level shift. `null` looks for none.",
     )
     smooth_customers: bool = Field(
-        True, description="In a target per customer, divide by the counts' steady growth and not by each month's count."
+        default=True,
+        description="In a target per customer, divide by the counts' steady growth and not by each month's count.",
     )

@@ -20,27 +20,30 @@ Acceptable = Literal[
 
 class CheckSettings(Section):
     accept: list[Acceptable] = Field(
-        [], description="Errors to treat as warnings, by code, once you have seen that the data is right."
+        default=[], description="Errors to treat as warnings, by code, once you have seen that the data is right."
     )
     short_history_months: int = Field(
-        36, ge=12, le=600, description="Warn of a class with fewer months of sales than this."
+        default=36, ge=12, le=600, description="Warn of a class with fewer months of sales than this."
     )
     customer_jump: float = Field(
-        0.03, gt=0, le=10, description="Warn where a customer count moves by more than this share in a month."
+        default=0.03, gt=0, le=10, description="Warn where a customer count moves by more than this share in a month."
     )
     erratic_billing: float = Field(
-        0.12,
+        default=0.12,
         gt=0,
         le=10,
         description="Warn where a class's sales, seasons apart, typically swing by more than this share each month.",
     )
     partly_billed: float = Field(
-        0.8,
+        default=0.8,
         ge=0,
         le=1,
         description="A last month with less than this share of its usual sales, and lower than their own swings "
         "explain, is kept out of the fit. 0 turns the check off.",
     )
     accounting_tolerance: float = Field(
-        0.005, ge=0, le=1, description="Warn where billed sales and `accounting` differ by more than this share."
+        default=0.005,
+        ge=0,
+        le=1,
+        description="Warn where billed sales and `accounting` differ by more than this share.",
     )

@@ -12,18 +12,22 @@ class Departure(Section):
     """A community or group of customers that leaves, or may leave, during the forecast."""
 
     service: Literal["cca", "direct_access", "other"] = Field(description="The service that it moves to.")
-    provider: str | None = Field(None, description="Who will supply it. Default: the departure's name.")
+    provider: str | None = Field(default=None, description="Who will supply it. Default: the departure's name.")
     from_provider: str | None = Field(
-        None, description="The community choice provider that it leaves. Default: it leaves bundled service."
+        default=None, description="The community choice provider that it leaves. Default: it leaves bundled service."
     )
-    share: dict[str, Share] = Field({}, description="Its size before opt-outs, as a share of each class's retail.")
-    annual_mwh: dict[str, Amount] = Field({}, description="Or as each class's sales in the last recorded year.")
-    customers: dict[str, Amount] = Field({}, description="Its customers now, by class. Default: in step with sales.")
-    start: Month | None = Field(None, description="The month in which all of it leaves.")
-    phases: dict[Month, Share] = Field({}, description="Or the share of it that has left from each month.")
-    opt_out: dict[str, Share] = Field({}, description="Its own opt-out rates by class.")
-    probability: Share = Field(1, description="The chance that it leaves at all.")
-    max_delay_months: int = Field(0, ge=0, le=240, description="Any delay up to this is equally likely.")
+    share: dict[str, Share] = Field(
+        default={}, description="Its size before opt-outs, as a share of each class's retail."
+    )
+    annual_mwh: dict[str, Amount] = Field(default={}, description="Or as each class's sales in the last recorded year.")
+    customers: dict[str, Amount] = Field(
+        default={}, description="Its customers now, by class. Default: in step with sales."
+    )
+    start: Month | None = Field(default=None, description="The month in which all of it leaves.")
+    phases: dict[Month, Share] = Field(default={}, description="Or the share of it that has left from each month.")
+    opt_out: dict[str, Share] = Field(default={}, description="Its own opt-out rates by class.")
+    probability: Share = Field(default=1, description="The chance that it leaves at all.")
+    max_delay_months: int = Field(default=0, ge=0, le=240, description="Any delay up to this is equally likely.")
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
@@ -39,14 +43,15 @@ class Departure(Section):
 
 class DepartingSettings(Section):
     direct_access_cap_mwh: dict[Year, Amount] = Field(
-        {}, description="The most direct access in a calendar year, from each year until the next listed."
+        default={}, description="The most direct access in a calendar year, from each year until the next listed."
     )
     opt_out: dict[str, Share] = Field(
-        {}, description="The share of a new community choice program's load that stays bundled, by class."
+        default={}, description="The share of a new community choice program's load that stays bundled, by class."
     )
-    departures: dict[str, Departure] = Field({}, description="Known and probable departures, by name.")
+    departures: dict[str, Departure] = Field(default={}, description="Known and probable departures, by name.")
     method: Literal["expected", "monte_carlo"] = Field(
-        "expected", description="Probable departures by expected value, or as the mean of draws, with percentiles."
+        default="expected",
+        description="Probable departures by expected value, or as the mean of draws, with percentiles.",
     )
-    draws: int = Field(500, ge=20, le=20_000, description="Monte Carlo draws.")
-    seed: int = Field(0, ge=0, description="The Monte Carlo seed.")
+    draws: int = Field(default=500, ge=20, le=20_000, description="Monte Carlo draws.")
+    seed: int = Field(default=0, ge=0, description="The Monte Carlo seed.")

@@ -13,11 +13,11 @@ Share = Annotated[float, Field(gt=0, le=1)]
 
 class Extension(Section):
     extend: ExtensionRule | None = Field(
-        None,
+        default=None,
         description="How to go on past the last value: `hold` it, `growth` at `growth_pct`, `recent_growth`, "
         "or return to `normal`. Without a rule, using a driver that ends before the horizon is an error.",
     )
-    growth_pct: float | None = Field(None, ge=-25, le=25, description="Percent a year, for `extend: growth`.")
+    growth_pct: float | None = Field(default=None, ge=-25, le=25, description="Percent a year, for `extend: growth`.")
 
     @model_validator(mode="after")
     def _growth_is_stated(self) -> Self:
@@ -32,10 +32,14 @@ class DriverSeries(Extension):
     """One series, given or derived."""
 
     period_value: Literal["mean", "sum"] = Field(
-        "mean", description="What a quarter's or year's value is of its months: `sum` for flows like housing starts."
+        default="mean",
+        description="What a quarter's or year's value is of its months: `sum` for flows like housing starts.",
     )
     extra_growth_pct: float = Field(
-        0, ge=-10, le=10, description="Percent a year on top of its outlook or extension, from the last sales month."
+        default=0,
+        ge=-10,
+        le=10,
+        description="Percent a year on top of its outlook or extension, from the last sales month.",
     )
 
 
@@ -45,11 +49,14 @@ class ShareOf(Section):
     kind: Literal["share"] = Field(description="A share of a county, state or national series.")
     of: str = Field(description="The larger area's series.")
     share: Share | Annotated[dict[Year, Share], Field(min_length=1)] | None = Field(
-        None, description="The share: one number, or one by year."
+        default=None, description="The share: one number, or one by year."
     )
-    history: str | None = Field(None, description="Instead of `share`: the service area's own recorded series.")
+    history: str | None = Field(default=None, description="Instead of `share`: the service area's own recorded series.")
     trend_years: int = Field(
-        0, ge=0, le=50, description="With `history`: years over which the share's trend fades out. 0 holds the share."
+        default=0,
+        ge=0,
+        le=50,
+        description="With `history`: years over which the share's trend fades out. 0 holds the share.",
     )
 
     @model_validator(mode="after")
@@ -68,7 +75,9 @@ class Split(Section):
     of: str = Field(description="The metropolitan area's series.")
     part: str = Field(description="This county's indicator, such as its employment.")
     others: list[str] = Field(min_length=1, description="The same indicator for the area's other counties.")
-    growth_years: int = Field(10, ge=1, le=50, description="Years of history that give each indicator's growth.")
+    growth_years: int = Field(
+        default=10, ge=1, le=50, description="Years of history that give each indicator's growth."
+    )
 
 
 class YearOverYear(Section):
@@ -88,7 +97,7 @@ class Ratio(Section):
     kind: Literal["ratio"] = Field(description="One series over another, such as income per head.")
     of: str = Field(description="The numerator.")
     per: str = Field(description="The denominator.")
-    scale: float = Field(1, gt=0, description="What the ratio is multiplied by.")
+    scale: float = Field(default=1, gt=0, description="What the ratio is multiplied by.")
 
 
 Derived = Annotated[ShareOf | Split | YearOverYear | Sum | Ratio, Field(discriminator="kind")]
@@ -98,7 +107,8 @@ class DriverSettings(Extension):
     """`extend` here applies to every series that has no rule of its own."""
 
     outlook: str | None = Field(
-        None, description="The `scenario` of the drivers input to use. By default its baseline, or its only one."
+        default=None,
+        description="The `scenario` of the drivers input to use. By default its baseline, or its only one.",
     )
-    series: dict[str, DriverSeries] = Field({}, description="What differs for a series, by name.")
-    derived: dict[str, Derived] = Field({}, description="New series made from others, by name.")
+    series: dict[str, DriverSeries] = Field(default={}, description="What differs for a series, by name.")
+    derived: dict[str, Derived] = Field(default={}, description="New series made from others, by name.")

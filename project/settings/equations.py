@@ -14,41 +14,58 @@ class Equation(Section):
     """One with neither `kind` nor `formula` changes single keys of the equation that it would otherwise inherit."""
 
     kind: Literal["regression", "adaptive", "mean", "trend", "share", "latest"] | None = Field(
-        None,
+        default=None,
         description="`regression` is least squares, and is implied by a `formula`. `adaptive` is the default method. "
         "`mean` and `trend` are spread by the monthly pattern, `share` is a share of the top-down system forecast, "
         "and `latest` repeats the last year of sales or the last count of customers.",
     )
     target: str | None = Field(
-        None,
+        default=None,
         description="What is explained, such as `log(sales_mwh / customers)` or `diff(customers)`. A regression "
         "explains `sales_mwh / customers`, `customers`, or the driver it is named after, unless this says otherwise.",
     )
-    formula: str | None = Field(None, description="Terms joined by `+`, such as `hdd + cdd + log(real_gdp) + months`.")
-    sample_start: Month | None = Field(None, description="The first month to fit. Default: the first there is.")
-    sample_end: Month | None = Field(None, description="The last month to fit. Default: the last there is.")
-    exclude: list[Month] = Field([], max_length=600, description="Months to leave out of the fit.")
-    ar: list[Lag] = Field([], max_length=12, description="Lags of autoregressive errors, such as `[1]`.")
-    sar: list[Lag] = Field([], max_length=3, description="Lags of seasonal autoregressive errors, such as `[12]`.")
-    ma: list[Lag] = Field([], max_length=12, description="Lags of moving-average errors, such as `[1]`.")
-    sma: list[Lag] = Field([], max_length=3, description="Lags of seasonal moving-average errors, such as `[12]`.")
+    formula: str | None = Field(
+        default=None, description="Terms joined by `+`, such as `hdd + cdd + log(real_gdp) + months`."
+    )
+    sample_start: Month | None = Field(default=None, description="The first month to fit. Default: the first there is.")
+    sample_end: Month | None = Field(default=None, description="The last month to fit. Default: the last there is.")
+    exclude: list[Month] = Field(default=[], max_length=600, description="Months to leave out of the fit.")
+    ar: list[Lag] = Field(default=[], max_length=12, description="Lags of autoregressive errors, such as `[1]`.")
+    sar: list[Lag] = Field(
+        default=[], max_length=3, description="Lags of seasonal autoregressive errors, such as `[12]`."
+    )
+    ma: list[Lag] = Field(default=[], max_length=12, description="Lags of moving-average errors, such as `[1]`.")
+    sma: list[Lag] = Field(
+        default=[], max_length=3, description="Lags of seasonal moving-average errors, such as `[12]`."
+    )
     standard_errors: Literal["classical", "robust", "newey_west"] = Field(
-        "classical", description="`robust` is White's (HC1); `newey_west` allows for serial correlation too."
+        default="classical", description="`robust` is White's (HC1); `newey_west` allows for serial correlation too."
     )
     newey_west_lags: int | None = Field(
-        None, ge=0, le=120, description="Lags of the Newey-West errors. Default: 4 (n / 100)^(2/9), rounded down."
+        default=None,
+        ge=0,
+        le=120,
+        description="Lags of the Newey-West errors. Default: 4 (n / 100)^(2/9), rounded down.",
     )
     signs: dict[str, Literal["positive", "negative", "any"]] = Field(
-        {}, description="The effect expected of a variable, by name. The opposite one is a warning."
+        default={}, description="The effect expected of a variable, by name. The opposite one is a warning."
     )
-    max_elasticity: float = Field(2.0, gt=0, description="An elasticity larger than this, either way, is a warning.")
+    max_elasticity: float = Field(
+        default=2.0, gt=0, description="An elasticity larger than this, either way, is a warning."
+    )
     share: float | None = Field(
-        None, ge=0, le=1, description="For `share`: the class's part of retail sales. Default: as in the sample."
+        default=None,
+        ge=0,
+        le=1,
+        description="For `share`: the class's part of retail sales. Default: as in the sample.",
     )
     loss_share: float = Field(
-        0.0, ge=0, lt=0.5, description="For a given `share`: the part of system energy that is lost before it is sold."
+        default=0.0,
+        ge=0,
+        lt=0.5,
+        description="For a given `share`: the part of system energy that is lost before it is sold.",
     )
-    adaptive: AdaptiveSettings | None = Field(None, description="For `adaptive`: how it adapts.")
+    adaptive: AdaptiveSettings | None = Field(default=None, description="For `adaptive`: how it adapts.")
 
     @model_validator(mode="before")
     @classmethod
