@@ -85,7 +85,8 @@ def fit(directory: Folder, model: str, *, territory: str | None = None) -> Fit:
         frame = fitted.tables.get(table)
         return pd.DataFrame() if frame is None else frame[frame["equation"] == fitted.equation].reset_index(drop=True)
 
-    return Fit(fitted.equation, rows("equations").to_dict("records")[0], rows("coefficients"), rows("residuals"))
+    statistics = {str(name): value for name, value in rows("equations").to_dict("records")[0].items()}
+    return Fit(fitted.equation, statistics, rows("coefficients"), rows("residuals"))
 
 
 def run(directory: Folder, *, months: int | None = None, weather: Literal["normal", "observed"] = "normal") -> Run:
@@ -133,8 +134,8 @@ def query(directory: Folder, sql: str, parameters: Sequence[Any] = (), *, releas
 def _launch(directory: Folder, flow: str, **parameters: Any) -> Run:
     set_defaults(own_process=False)
     try:
-        published, outcome = launch(project_root(directory), flow, parameters), ()
+        published, exit_code, reason = launch(project_root(directory), flow, parameters), 0, None
     except ValidationAlert as alert:
-        published, outcome = alert.published, (alert.exit_code, str(alert))
+        published, exit_code, reason = alert.published, alert.exit_code, str(alert)
     release = published.release
-    return Run(release.id, release.report, release.warehouse, published.ran, published.reused, *outcome)
+    return Run(release.id, release.report, release.warehouse, published.ran, published.reused, exit_code, reason)

@@ -41,7 +41,7 @@ def to_months(values: pd.Series, keep: Literal["mean", "sum"] = "mean") -> pd.Se
     """A series on consecutive quarters or years (a `PeriodIndex`) as smooth months with the same means or sums."""
     if not isinstance(values.index, pd.PeriodIndex) or values.empty or values.isna().any():
         raise InputError("Give a series with a PeriodIndex of quarters or years, and no blanks.")
-    first, last = values.index.asfreq("M", "start"), values.index.asfreq("M", "end")
+    first, last = values.index.asfreq("M", "START"), values.index.asfreq("M", "END")
     lengths = last.asi8 - first.asi8 + 1
     if (first.asi8[1:] != last.asi8[:-1] + 1).any():
         raise InputError("The periods must follow one another, with none missing.")

@@ -3,7 +3,7 @@
 import math
 import textwrap
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, cast
 
 import pandas as pd
 
@@ -32,7 +32,8 @@ def fit_report(equation: str, tables: Mapping[str, pd.DataFrame], findings: Sequ
 
     def rows(table: str) -> list[dict[str, Any]]:
         frame = tables.get(table)
-        return [] if frame is None else frame[frame["equation"] == equation].to_dict("records")
+        records = [] if frame is None else frame[frame["equation"] == equation].to_dict("records")
+        return cast(list[dict[str, Any]], records)
 
     (fit,) = rows("equations")
     sections = [_heading(fit), _coefficients(rows("coefficients"))]

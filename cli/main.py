@@ -1,5 +1,6 @@
 """The `loadbook` command. Nothing heavy is imported until a command needs it."""
 
+import io
 import os
 import sys
 from collections.abc import Sequence
@@ -13,7 +14,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = parse(sys.argv[1:] if argv is None else argv)
     set_defaults(own_process=True)
     for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):  # A console in a legacy code page cannot show every name.
+        if isinstance(stream, io.TextIOWrapper):  # A console in a legacy code page cannot show every name.
             stream.reconfigure(errors="backslashreplace")
     from ..common.progress import watching
     from .terminal import ProgressLine

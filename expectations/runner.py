@@ -70,7 +70,7 @@ def warm_up() -> None:
 
 @functools.cache
 def load_suite(name: str) -> Suite:
-    suite = json.loads(resources.files(__package__).joinpath("suites", f"{name}.json").read_text(encoding="utf-8"))
+    suite = json.loads(resources.files(str(__package__)).joinpath("suites", f"{name}.json").read_text(encoding="utf-8"))
     rules = [Rule({"type": one["type"], "kwargs": one["kwargs"]}, **one["meta"]) for one in suite["expectations"]]
     derived = suite["meta"]["derived_columns"]
     return Suite(

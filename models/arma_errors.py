@@ -7,7 +7,7 @@ in all others.
 """
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -107,8 +107,10 @@ class _Innovations:
         count = self.columns.shape[1]
         guess = np.concatenate([np.zeros(count), np.linspace(0.1, 0.05, len(limits))])
         upper = np.concatenate([np.full(count, np.inf), limits])
-        options = {"method": "lm", "max_nfev": 200} if np.isinf(upper).all() else {"bounds": (-upper, upper)}
-        found = least_squares(self.values, guess, self.jacobian, xtol=1e-13, ftol=1e-14, gtol=1e-12, **options)
+        options: dict[str, Any] = (
+            {"method": "lm", "max_nfev": 200} if np.isinf(upper).all() else {"bounds": (-upper, upper)}
+        )
+        found = least_squares(self.values, guess, self.jacobian, xtol=1e-13, ftol=1e-14, gtol=1e-12, **options)  # pyright: ignore[reportArgumentType]
         is_single = found.success and np.isfinite(found.jac).all() and not collinear_columns(found.jac)
         return found if is_single and largest_root(self.lags.polynomials(found.x[count:])[1]) < 1 else None
 

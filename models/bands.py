@@ -56,7 +56,7 @@ def summed_band(
 ) -> tuple[np.ndarray, np.ndarray]:
     """The band of the sum of rows. Each side's distances add as standard deviations do."""
     below, above = (
-        np.sqrt(np.maximum(np.vecdot(correlation @ distances, distances, axis=0), 0))
+        np.sqrt(np.maximum(np.vecdot(correlation @ distances, distances, axis=0), 0))  # pyright: ignore[reportCallIssue]
         for distances in (levels - lows, highs - levels)
     )
     total = levels.sum(axis=0)

@@ -99,7 +99,7 @@ def fit_bass(
     free = np.array([value is None for value in given])
     ranges = np.array(
         [
-            *np.log([_INNOVATION, _IMITATION, np.multiply(_MARKET, max(largest, 1))]),
+            *np.log(np.array([_INNOVATION, _IMITATION, np.multiply(_MARKET, max(largest, 1))])),
             *((0.5, 0, _LARGEST_EFFECT) for _ in effects),
         ]
     )

@@ -5,6 +5,7 @@ one twice.
 """
 
 from dataclasses import dataclass
+from datetime import timedelta, tzinfo
 from functools import cached_property
 from typing import Self
 
@@ -99,7 +100,13 @@ def same_weekday_offset(weekday: np.ndarray | int, other_weekday: np.ndarray | i
     return (np.asarray(weekday) - other_weekday + 3) % 7 - 3
 
 
+def standard_offset(timezone: str | tzinfo | None, year: int) -> timedelta:
+    """How far the zone's winter time, which is that of January or July, is ahead of UTC."""
+    offsets = (pd.Timestamp(year, month, 15, 12, tz=timezone).utcoffset() for month in (1, 7))
+    return min(offset for offset in offsets if offset is not None)
+
+
 def is_daylight_time(times: pd.DatetimeIndex) -> np.ndarray:
-    """Whether the clock is ahead of the zone's winter time, which is that of January or July of the last year."""
-    winter = min(pd.Timestamp(times[-1].year, month, 15, 12, tz=times.tz).utcoffset() for month in (1, 7))
+    """Whether the clock is ahead of the zone's winter time in the last year."""
+    winter = standard_offset(times.tz, times[-1].year)
     return np.asarray(times.tz_localize(None) - times.tz_convert(None) > winter)

@@ -30,7 +30,7 @@ def fit_statistics(
             "root_mse": np.sqrt(error / freedom),
             "target_mean": mean,
             "target_sd": np.sqrt(total / (n - 1)) if n else np.nan,
-            **information_criteria(error, n, k),
+            **information_criteria(np.float64(error), n, k),
             **_residual_tests(residuals, arma_parameters),
             "mean_absolute_deviation": np.abs(residuals).sum() / n,
         }
@@ -77,7 +77,7 @@ def _residual_tests(residuals: np.ndarray, arma_parameters: int) -> dict[str, fl
         ljung_box = n * (n + 2) * (correlations**2 / (n - np.arange(1, lags + 1))).sum()
     changes = residuals[1:] - residuals[:-1]
     return {
-        "durbin_watson": changes @ changes / (residuals @ residuals),
+        "durbin_watson": float(changes @ changes / (residuals @ residuals)),
         "ljung_box": ljung_box,
         "ljung_box_lags": lags,
         "ljung_box_p_value": special.chdtrc(lags - arma_parameters, ljung_box) if lags > arma_parameters else np.nan,

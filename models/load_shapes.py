@@ -36,7 +36,7 @@ def rank_average(
         if key not in made:
             hosts = np.flatnonzero(weekdays == peak_weekday)
             hosts = hosts[np.argsort(np.abs(np.arange(len(hosts)) - (peak_week - 1.1)))]
-            peak_day = hosts[(types[hosts] == WORKING).argmax()]
+            peak_day = int(hosts[(types[hosts] == WORKING).argmax()])
             years = past[month_of_year]
             index = np.mean([_lined_up(year, weekdays, types, peak_day) for year in years], axis=0)
             ranked = np.mean([_resampled(np.sort(year.load, axis=None), index.size) for year in years], axis=0)

@@ -74,7 +74,7 @@ class Recursion:
         if difference_months:
             slopes, weights = (_running_sum(values, difference_months) for values in (slopes, weights))
         innovation_variance = fit.residuals @ fit.residuals / (len(fit.residuals) - len(fit.coefficients))
-        from_parameters = np.maximum(np.vecdot(fit.covariance @ slopes, slopes, axis=0), 0)
+        from_parameters = np.maximum(np.vecdot(fit.covariance @ slopes, slopes, axis=0), 0)  # pyright: ignore[reportCallIssue]
         return np.concatenate([np.zeros(origin), innovation_variance * np.cumsum(weights**2) + from_parameters])
 
 

@@ -60,9 +60,8 @@ def pvlib_output(site: Site) -> np.ndarray:
     middle = pd.Timestamp("2023-01-01 00:30", tz="UTC") - pd.Timedelta(hours=site.standard_offset_h)
     times = pd.date_range(middle, periods=HOURS_IN_YEAR, freq="h")
     sun = pvlib.solarposition.get_solarposition(times, site.latitude, site.longitude, method="ephemeris")
-    sky = pvlib.clearsky.simplified_solis(
-        sun["apparent_elevation"], dni_extra=pvlib.irradiance.get_extra_radiation(times)
-    )
+    dni_extra = pvlib.irradiance.get_extra_radiation(times)
+    sky = pvlib.clearsky.simplified_solis(sun["apparent_elevation"], dni_extra=dni_extra)  # pyright: ignore[reportArgumentType]
     on_panel = pvlib.irradiance.get_total_irradiance(
         site.tilt_deg, site.facing_deg, sun["apparent_zenith"], sun["azimuth"], sky["dni"], sky["ghi"], sky["dhi"]
     )["poa_global"]

@@ -166,7 +166,7 @@ class _Builder:
             node = self.sequence(line, depth)
         else:
             node = self.mapping(line, depth)
-        if event.anchor:
+        if isinstance(event, yaml.NodeEvent) and event.anchor:
             self.anchors[event.anchor] = node
         return node
 

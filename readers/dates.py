@@ -38,7 +38,8 @@ def readings(cell: Cell) -> dict[str, Stamp]:
         return {"": Stamp(cell.year, cell.month, cell.day, 0)}
     text = text_of(cell).lower().lstrip("'")
     if iso := re.fullmatch(r"(\d{4})-(\d\d)-(\d\d)|(\d{4})(\d\d)(\d\d)(?:\.0)?", text):
-        found = {"": Stamp(*(int(part) for part in iso.groups() if part), 0)}
+        year, month, day = (int(part) for part in iso.groups() if part)
+        found = {"": Stamp(year, month, day, 0)}
     elif re.fullmatch(r"\d{5}(\.\d+)?", text):
         return readings(EXCEL_EPOCH + datetime.timedelta(float(text) + 1e-6))
     elif compact := re.fullmatch(r"(\d{4})(\d\d)?(?:\.0)?", text):
@@ -90,7 +91,7 @@ def _from_tokens(tokens: list[str]) -> dict[str, Stamp]:
 
 
 def _last_day(stamp: Stamp) -> int:
-    return calendar.mdays[stamp.month] + (stamp.month == 2 and calendar.isleap(stamp.year))
+    return calendar.mdays[stamp.month] + (stamp.month == 2 and calendar.isleap(stamp.year))  # pyright: ignore[reportAttributeAccessIssue]
 
 
 def _exists(stamp: Stamp) -> bool:

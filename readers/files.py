@@ -4,6 +4,7 @@ import datetime
 import decimal
 import math
 import zipfile
+import zlib
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -85,7 +86,7 @@ def _workbook(path: Path, source: str, reading: Reading, row_limit: int | None) 
                     cells[top : bottom + 1, left] = cells[top, left]
             label = tab.name if len(tabs) > 1 else path.stem
             yield Sheet(place, label, cells, np.arange(1, len(rows) + 1))
-    except (CalamineError, zipfile.BadZipFile, zipfile.zlib.error, NotImplementedError, RuntimeError) as error:
+    except (CalamineError, zipfile.BadZipFile, zlib.error, NotImplementedError, RuntimeError) as error:
         raise InputError(
             f"{source}: this is not a workbook that can be opened ({error}). It may be damaged, protected by a "
             "password, or a zip archive to unpack. Save the data again as xlsx or CSV."
@@ -101,7 +102,7 @@ def _parquet(path: Path, source: str) -> Sheet:
     import pyarrow.parquet as pq
 
     # pandas teaches Arrow its types, such as periods, only when it first touches Parquet itself.
-    pd.io.parquet.get_engine("pyarrow")
+    pd.io.parquet.get_engine("pyarrow")  # pyright: ignore[reportAttributeAccessIssue]
     try:
         with pq.ParquetFile(path) as file:
             about = file.metadata

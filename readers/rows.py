@@ -70,7 +70,7 @@ def data_rows(
             if labels.strip():
                 is_sum = timed[index] or _is_summary(time) or (time == "" and "total" in fold(labels))
             else:
-                is_sum = is_footer and _sums_column(table, values, index, keep)
+                is_sum = is_footer and _sums_column(table, values, int(index), keep)
             keep[index] = not (is_sum or is_remark)
     if not keep.all():
         first = " ".join(text_of(cell) for cell in cells[np.argmin(keep)])

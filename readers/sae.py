@@ -101,7 +101,7 @@ def _matched(frame: pd.DataFrame, shares: pd.DataFrame, keys: list[str]) -> pd.D
         )
     for key in keys:
         spelling = {fold(name): name for name in shares[key].unique()}
-        matched = frame[key].map(lambda name, spelling=spelling: spelling.get(fold(name)))
+        matched = frame[key].map(lambda name, spelling=spelling: spelling.get(fold(str(name))))
         if matched.hasnans:
             odd = frame[matched.isna()].iloc[0]
             raise InputError(

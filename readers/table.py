@@ -25,7 +25,7 @@ def text_of(cell: Cell) -> str:
         return f"{cell:.15g}"
     if isinstance(cell, datetime.datetime):
         return cell.isoformat(" ").removesuffix(" 00:00:00")
-    return cell
+    return str(cell)
 
 
 def quoted(cell: Cell) -> str:

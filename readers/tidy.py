@@ -39,7 +39,9 @@ def tidy_frame(tables: list[Table], reading: Reading) -> pd.DataFrame:
         pd.concat(members, ignore_index=True) if len(members) > 1 else members[0] for _, members in groups
     )
     for other in others:
-        joined = side_by_side(joined, other, [name for name in joined if name not in {*measures, "source", "row"}])
+        joined = side_by_side(
+            joined, other, [name for name in joined.columns if name not in {*measures, "source", "row"}]
+        )
     return joined
 
 
@@ -104,7 +106,8 @@ def _typed(table: Table, spellings: dict[str, dict[Cell, str]], reading: Reading
     if spec.time.kind == "period" and (blank := np.isnan(numbers[spec.main])).any():
         reading.note("rows_skipped", "Periods that have no value were left out.", table.place(blank))
         table, series = table.take(~blank), series[~blank]
-        data, numbers = ({name: values[~blank] for name, values in part.items()} for part in (data, numbers))
+        data = {name: names[~blank] for name, names in data.items()}
+        numbers = {name: values[~blank] for name, values in numbers.items()}
         if blank.all():
             raise InputError(f"{table.source}: every value is blank. Export it again, or remove it.")
     rows: np.ndarray | slice = slice(None)
@@ -127,7 +130,7 @@ def _typed(table: Table, spellings: dict[str, dict[Cell, str]], reading: Reading
         for column in given
         if column.kind == "date" and column != spec.time
     }
-    text = {name: pd.array(names.categories, dtype="str").take(names.codes[rows]) for name, names in data.items()}
+    text = {name: names.categories.astype("str").array.take(names.codes[rows]) for name, names in data.items()}
     values = {name: column[rows] for name, column in (numbers | dates).items()}
     return pd.DataFrame(times | text | values | {"source": table.source, "row": table.rows[rows]}, copy=False)
 
@@ -145,4 +148,4 @@ def _text(table: Table, column: Column, spelling: dict[Cell, str]) -> pd.Categor
         swallowed = each(cells, lambda cell: "\n" in text_of(cell), bool)
         raise table.error(column.name, swallowed, "runs over several rows. Close its quotation mark.")
     merged, names = pd.factorize(np.array([spelling[cell] for cell in distinct], dtype=object))
-    return pd.Categorical.from_codes(merged[codes], names)
+    return pd.Categorical.from_codes(merged[codes], pd.Index(names))  # pyright: ignore[reportReturnType]

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from ..common.errors import InputError, LoadbookError
 from ..common.progress import progress
@@ -116,12 +116,12 @@ def _run(project: Path, name: str, parameters: dict[str, Any], url: str, kind: s
                 f"The Prefect server at {url} failed during the run ({error}); its disk may be full. "
                 "`loadbook releases` shows whether the release was published; if not, `loadbook retry` resumes."
             ) from None
-    return state
+    return cast("State", state)
 
 
 def _hand_over_history(client: Any, run: UUID, wait: bool) -> None:
     """Task runs reach the server as events, which a temporary one would lose if it were stopped at once."""
-    from prefect.client.schemas.filters import FlowRunFilter
+    from prefect.client.schemas.filters import FlowRunFilter, FlowRunFilterId
     from prefect.events.worker import EventsWorker
     from prefect.logging.handlers import APILogWorker
 
@@ -132,7 +132,7 @@ def _hand_over_history(client: Any, run: UUID, wait: bool) -> None:
             threads.submit(sender.drain_all, timeout=HISTORY_WAIT_SECONDS, at_exit=False)
     due = submitted.pop(run, 0)
     query = {
-        "flow_runs": FlowRunFilter(id={"any_": [run]}).model_dump(mode="json"),
+        "flow_runs": FlowRunFilter(id=FlowRunFilterId(any_=[run])).model_dump(mode="json"),
         "task_runs": {"state": {"type": {"any_": ["COMPLETED", "FAILED", "CRASHED"]}}},
     }
     deadline = time.monotonic() + HISTORY_WAIT_SECONDS

@@ -67,7 +67,7 @@ def list_names(parts: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     rows = [
         (key, column, name)
         for key, own in parts.items()
-        for column in own.columns.intersection(NAMES)
+        for column in own.columns.intersection(list(NAMES))
         for name in own[column].unique()
     ]
     return pd.DataFrame(rows, columns=["part", "column", "name"], dtype=str)
@@ -100,7 +100,7 @@ def list_series(sales: pd.DataFrame) -> pd.DataFrame:
     named = sales.assign(
         territory=sales["territory"].mask(unnamed, DEFAULT_TERRITORY), region=sales.get("region", WHOLE_CLASS)
     )
-    return named.groupby(["territory", "customer_class", "region"], as_index=False, observed=True)["month"].max()
+    return named.groupby(["territory", "customer_class", "region"], as_index=False, observed=True)["month"].max()  # pyright: ignore[reportReturnType]
 
 
 def territories(series: pd.DataFrame) -> list[Territory]:

@@ -24,7 +24,7 @@ def prepare(settings: Settings, horizon: Horizon, inputs: Tables, elsewhere: lis
 
     output = variables.prepare(settings, horizon, inputs, elsewhere)
     by_class = output.tables.pop("variables").groupby("customer_class", sort=False, observed=True)
-    return {WHOLE: output} | {class_part(name): Output({"variables": own}) for name, own in by_class}
+    return {WHOLE: output} | {class_part(str(name)): Output({"variables": own}) for name, own in by_class}
 
 
 def fit_load_model(settings: Settings, horizon: Horizon, inputs: Tables, prepared: Tables) -> Output:

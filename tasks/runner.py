@@ -94,13 +94,16 @@ class Runner:
 
     def finish(self) -> None:
         """Waits for every task so far, and raises one error that names those that failed."""
-        failed = [handle for handle in self.handles.values() if isinstance(handle.outcome, BaseException)]
+        failed = [
+            (each.label, each.outcome) for each in self.handles.values() if isinstance(each.outcome, BaseException)
+        ]
         if not failed:
             return
-        errors = [explained(handle.outcome, self.project) for handle in failed[:SHOWN_FAILURES]]
-        lines = [f'Step "{handle.label}" failed.\n{error}' for handle, error in zip(failed, errors, strict=False)]
+        errors = [explained(error, self.project) for _, error in failed[:SHOWN_FAILURES]]
+        lines = [f'Step "{label}" failed.\n{error}' for (label, _), error in zip(failed, errors, strict=False)]
         if more := len(failed) - len(errors):
-            lines.append(f'{more} more steps failed, among them "{failed[len(errors)].label}".')
+            label, _ = failed[len(errors)]
+            lines.append(f'{more} more steps failed, among them "{label}".')
         kind = InputError if all(isinstance(error, InputError) for error in errors) else LoadbookError
         raise kind("\n\n".join(lines))
 

@@ -2,13 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 import duckdb
 
 from . import schema
 from .releases import Release
 
-OFFLINE = {"autoinstall_known_extensions": False}
+OFFLINE: dict[str, Any] = {"autoinstall_known_extensions": False}
 
 
 def connect(path: Path | None = None) -> duckdb.DuckDBPyConnection:

@@ -80,7 +80,10 @@ def build_addition(
 def _load(connection: DuckDBPyConnection, store: Store, contents: Contents, weather: str) -> None:
     from . import build
 
-    pieces = [build.Piece(*place, store.path(digest)) for *place, digest in contents.pieces]
+    pieces = [
+        build.Piece(table, territory, scenario, store.path(digest))
+        for table, territory, scenario, digest in contents.pieces
+    ]
     build.load(connection, pieces, weather)
     build.insert_rows(connection, "findings", contents.findings)
 

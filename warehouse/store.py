@@ -58,7 +58,7 @@ class Store:
         # A portfolio stores thousands of small frames, for which pandas' metadata and dictionaries cost more than data.
         table = pa.table({name: pa.array(column, from_pandas=True) for name, column in frame.items()})
         text = [column.name for column in table.schema if not pa.types.is_primitive(column.type)]
-        pq.write_table(table, sink, write_statistics=False, use_dictionary=len(frame) > 1000 and text)
+        pq.write_table(table, sink, write_statistics=False, use_dictionary=len(frame) > 1000 and text)  # pyright: ignore[reportArgumentType]
         content = sink.getvalue().to_pybytes()
         digest = hashlib.sha256(content).hexdigest()
         if not self._intact(digest):

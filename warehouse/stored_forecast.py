@@ -66,7 +66,7 @@ class StoredTables(Mapping[str, "pd.DataFrame"]):
         if not path.exists():
             return None
         own = [("territory", "=", self._territory), ("scenario", "=", BASE_SCENARIO)]
-        table = pq.read_table(path, filters=own, partitioning=None).drop_columns(["territory", "scenario"])
+        table = pq.read_table(path, filters=own, partitioning=None).drop_columns(["territory", "scenario"])  # pyright: ignore[reportArgumentType]
         frame = table.to_pandas(date_as_object=False)
         dates = frame.select_dtypes("datetime64").columns
         frame = frame.astype(dict.fromkeys(dates, "datetime64[us]"))

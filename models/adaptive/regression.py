@@ -165,7 +165,7 @@ def _first_look(values: np.ndarray, design: np.ndarray, prior: Prior) -> tuple[f
         solved = np.linalg.solve(products @ covariance + identity, np.column_stack([weighted @ changes, products]))
         score, information = solved[:, 0], solved[:, 1:]
         for name, part in prior.shrunk.items():
-            sizes[name] *= abs(score @ part.shape @ score / (np.vdot(part.shape, information) + 1e-12)) ** 0.5
+            sizes[name] *= abs(score @ part.shape @ score / (np.vdot(part.shape, information) + 1e-12)) ** 0.5  # pyright: ignore[reportArgumentType]
         errors = np.abs(changes - columns @ (covariance @ score))
         free = max(len(changes) - np.vdot(covariance, information), 0.1)
         measured = max(MAD_TO_SD * median(errors) * (len(changes) / free / 2) ** 0.5, 1e-4)

@@ -91,8 +91,8 @@ def _noise_scales(squared_errors: np.ndarray, months: np.ndarray, events: list[E
 
 
 def _inverse(covariance: np.ndarray) -> np.ndarray:
-    factor, failed = lapack.dpotrf(covariance.T, lower=True)
+    factor, failed = lapack.dpotrf(covariance.T, lower=True)  # pyright: ignore[reportAttributeAccessIssue]
     if failed:  # Positive definite but for rounding.
         return np.linalg.pinv(covariance, hermitian=True)
-    inverse_factor, _ = lapack.dtrtri(factor, lower=True, overwrite_c=True)
+    inverse_factor, _ = lapack.dtrtri(factor, lower=True, overwrite_c=True)  # pyright: ignore[reportAttributeAccessIssue]
     return inverse_factor.T @ inverse_factor

@@ -110,7 +110,8 @@ def read_bls(sheet: Sheet, reading: Reading) -> list[Table]:
             for position, header in enumerate(body.headers)
             if month_number(header) or header.startswith("Qtr")
         }
-        labels = labels or {body.position("annual"): ""}
+        if not labels and (annual := body.position("annual")) is not None:
+            labels = {annual: ""}
         table = body.stacked("period", labels.values(), "value", list(labels), series=names, year=body["year"])
     if not any(table.columns["period"]):
         del table.columns["period"]

@@ -48,7 +48,7 @@ class Tables:
         if not table.num_rows:
             return {}
         territory, name = table["territory"], table["name"]
-        differs = [arrow.not_equal(key[1:], key[:-1]).to_numpy().astype(bool) for key in (territory, name)]
+        differs = [arrow.not_equal(key[1:], key[:-1]).to_numpy().astype(bool) for key in (territory, name)]  # pyright: ignore[reportAttributeAccessIssue]
         edges = [0, *(np.flatnonzero(differs[0] | differs[1]) + 1).tolist(), table.num_rows]
         columns = {column: table[column].to_numpy().astype(float) for column in table.column_names[3:]}
         columns["step"] = table["step"].to_numpy()

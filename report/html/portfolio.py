@@ -126,7 +126,10 @@ class Portfolio:
         before = self._aligned([comparison.sales_mwh(own) for own in self._territories]).sum(axis=0)
         compared, causes = np.isfinite(before + self._total_gwh), {}
         for name in dict.fromkeys(name for each in own_causes for name in each):
-            parts = [each.get(name, 0.0 * own.years) for own, each in zip(self._territories, own_causes, strict=True)]
+            parts = [
+                each.get(name, np.zeros(len(own.years)))
+                for own, each in zip(self._territories, own_causes, strict=True)
+            ]
             causes[name] = np.where(compared, self._aligned(parts).sum(axis=0) * _GWH_PER_MWH, np.nan)
         blocks: list[Block] = [
             Text(f"Against release {comparison.previous_id}. Each territory's page explains its own change.")

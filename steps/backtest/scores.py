@@ -112,7 +112,10 @@ def _compared(horizon: Horizon, made: Frames, actual: pd.DataFrame) -> tuple[pd.
     latest.loc[:, past.tail(12).isna().all()] = 0.0
     later = actual.reindex(months)
     classes = made["class_forecast"].drop(columns="customers")
-    cells = months.get_indexer(classes["month"]), actual.columns.get_indexer(classes["customer_class"])
+    cells = (
+        months.get_indexer(pd.Index(classes["month"])),
+        actual.columns.get_indexer(pd.Index(classes["customer_class"])),
+    )
     classes = classes.assign(actual_mwh=later.to_numpy()[cells], naive_mwh=latest.to_numpy()[cells])
     total = made["total_band"].assign(
         sales_mwh=classes.groupby("month")["sales_mwh"].sum().to_numpy(),
@@ -122,7 +125,7 @@ def _compared(horizon: Horizon, made: Frames, actual: pd.DataFrame) -> tuple[pd.
 
     def finished(frame: pd.DataFrame) -> pd.DataFrame:
         frame = frame[frame["actual_mwh"].notna()].rename(columns=_FORECAST_NAMES)
-        ahead = months.get_indexer(frame["month"]) + 1
+        ahead = months.get_indexer(pd.Index(frame["month"])) + 1
         return frame.assign(origin=horizon.last_actual, months_ahead=ahead, weather=horizon.weather)
 
     return finished(classes), finished(total)

@@ -44,7 +44,7 @@ def neighbours(group: np.ndarray, time: np.ndarray) -> tuple[np.ndarray, np.ndar
 
 def by_group(column: np.ndarray, group: np.ndarray, statistic: str, *arguments: float) -> np.ndarray:
     """A statistic of each row's group, on every row."""
-    return pd.Series(column, dtype=float).groupby(group).transform(statistic, *arguments).to_numpy()
+    return pd.Series(column, dtype=float).groupby(group).transform(statistic, *arguments).to_numpy()  # pyright: ignore[reportArgumentType, reportCallIssue]
 
 
 def median(array: np.ndarray) -> np.ndarray:

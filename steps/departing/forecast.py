@@ -34,7 +34,9 @@ def forecast_departing(
     column, names = pd.factorize(retail["customer_class"], sort=True)
     classes, months = list(names), horizon.index
     totals = np.zeros((2, len(months), len(classes)))
-    totals[:, months.get_indexer(retail["month"]), column] = retail[["sales_mwh", "customers"]].to_numpy(float).T
+    totals[:, months.get_indexer(pd.Index(retail["month"])), column] = (
+        retail[["sales_mwh", "customers"]].to_numpy(float).T
+    )
 
     recorded = recorded_departures(sales, horizon, classes)
     findings = list(recorded.findings)

@@ -40,7 +40,7 @@ def recorded_departures(sales: pd.DataFrame, horizon: Horizon, classes: list[str
 
     months, month = np.unique(past["month"].to_numpy(), return_inverse=True)
     month_of_year = pd.DatetimeIndex(months).month.to_numpy()
-    column = pd.Index(classes).get_indexer(past["customer_class"])
+    column = pd.Index(classes).get_indexer(pd.Index(past["customer_class"]))
     position = {pool: number for number, pool in enumerate(pools)}
     pool = np.array([position.get(key, BUNDLED) for key in zip(past["service"], past["provider"], strict=True)])
     # One spare column takes the rows of classes that have no forecast.
@@ -66,7 +66,8 @@ def recorded_departures(sales: pd.DataFrame, horizon: Horizon, classes: list[str
         recorded = recorded.clip(0, 1)
         changed = []
         for number in range(1, len(pools)):
-            shares[number, :, :, index], set_aside = recorded_shares(*recorded[number].T, month_of_year[year])
+            of_sales, of_customers = recorded[number].T
+            shares[number, :, :, index], set_aside = recorded_shares(of_sales, of_customers, month_of_year[year])
             if set_aside:
                 changed.append(" ".join(pools[number]).strip())
         if changed:

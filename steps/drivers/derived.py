@@ -55,6 +55,7 @@ def derive(name: str, recipe: Derived, months: np.ndarray, driver: Callable[[str
         case ShareOf():
             followed = [driver(recipe.of)]
             if recipe.history is None:
+                assert recipe.share is not None
                 share = by_year(recipe.share, 1970 + (months - 5.5) / 12)
                 values = share * followed[0].values
             else:

@@ -58,7 +58,7 @@ def fit_load_model(
 
     result = fit.result
     if result.energy_mwh is not None:
-        months = pd.DatetimeIndex(result.months["month"]).append(horizon.index)
+        months = pd.DatetimeIndex(pd.Index(result.months["month"]).append(horizon.index))
         output.tables["top_down"] = _top_down(months, np.append(result.months["energy_mwh"], result.energy_mwh))
     output.tables |= result.to_tables() | {"hourly_history": _hourly_history(hourly, history)}
     return output
@@ -214,7 +214,7 @@ def _hourly_history(hourly: pd.DataFrame, history: History) -> pd.DataFrame:
         "month": clock.spread(clock.months.to_numpy()),
         "local_time": clock.hours.tz_localize(None),
         "load_mw": history.load_mw,
-        "flag": pd.Categorical.from_codes(history.flag - 1, FLAGS[1:]),
+        "flag": pd.Categorical.from_codes(history.flag - 1, pd.Index(FLAGS[1:])),
     }
     if history.fitted_mw is not None:
         columns["fitted_mw"] = clock.from_grid(history.fitted_mw)

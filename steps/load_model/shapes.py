@@ -41,7 +41,7 @@ def averaged_shape(
 
 def _past_months(history: History, years: int) -> dict[int, list[PastMonth]]:
     clock, types, past = history.clock, history.calendar.types, {}
-    for month in np.flatnonzero(history.share_by_month(history.flag == 0) >= LEAST_COVERAGE):
+    for month in np.flatnonzero(history.share_by_month(history.flag == 0) >= LEAST_COVERAGE).tolist():
         span = clock.month_days(month)
         load_mw = history.repaired_mw[span]
         one = PastMonth(load_mw / load_mw.mean(), clock.days.day_of_week.to_numpy()[span], types[span])
@@ -84,7 +84,13 @@ def wholesale_load(hourly: pd.DataFrame, history: History, clock: Clock, finding
     past_mw = past_mw.dropna(how="all").tail(365)
     if past_mw.empty or not np.isnan(given_mw).any():
         return given_mw
-    usual_mw = past_mw.groupby(past_mw.index.month).mean().reindex(range(1, 13)).fillna(past_mw.mean()).to_numpy()
+    usual_mw = (
+        past_mw.groupby(pd.DatetimeIndex(past_mw.index).month)
+        .mean()
+        .reindex(range(1, 13))
+        .fillna(past_mw.mean())
+        .to_numpy()
+    )
     message = "Wholesale load is carried forward at its last year's mean for the month and hour, beside `load_mw`."
     findings.append(Finding("wholesale_load_carried", message, severity="note"))
     return np.where(np.isnan(given_mw), clock.from_grid(usual_mw[clock.days.month - 1]), given_mw)

@@ -68,7 +68,8 @@ def temperature_record(
             findings.append(Finding("hourly_temperature_filled", message, severity="note"))
     if daily is not None:
         extremes = daily.set_index("date")[["tmax_f", "tmin_f"]].reindex(days[:usable_days]).reindex(days)
-        grid_f = _with_daily(days, past, grid_f, *extremes.to_numpy().T, findings if hourly is not None else [])
+        tmax_f, tmin_f = extremes.to_numpy().T
+        grid_f = _with_daily(days, past, grid_f, tmax_f, tmin_f, findings if hourly is not None else [])
 
     is_known = np.isfinite(grid_f.sum(axis=1))
     if is_known[:past].sum() < DAYS_TO_LEARN:

@@ -82,7 +82,7 @@ def build_layers(
     settings: Settings,
     horizon: Horizon,
     inputs: Mapping[str, pd.DataFrame],
-    drivers: pd.DataFrame,
+    drivers: pd.DataFrame | None,
     class_forecast: pd.DataFrame,
     samples: pd.DataFrame,
     temperature_f: np.ndarray | None,

@@ -88,6 +88,7 @@ def in_service(stock: np.ndarray) -> np.ndarray:
 
 def driver_values(context: Context, series: str, first: int) -> np.ndarray:
     """A driver in each month from position `first`."""
+    assert context.drivers is not None
     return require_driver(context.drivers, series, context.months[first:])
 
 
@@ -171,7 +172,7 @@ def _log_drivers(context: Context, layer: str, drivers: list[Driver], record: Re
         if driver.series:
             column *= driver_values(context, driver.series, first)
         if (column <= 0).any():
-            month = context.months[first + np.argmax(column <= 0)]
+            month = context.months[first + int(np.argmax(column <= 0))]
             raise context.error(
                 layer, f"`{driver.series}` is not above zero in {month:%Y-%m}, so it has no log. Correct it."
             )

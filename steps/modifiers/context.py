@@ -113,7 +113,7 @@ class Context:
             if frame is not None:
                 month, column = (
                     self.position(frame["month"]),
-                    pd.Index(self.classes).get_indexer(frame["customer_class"]),
+                    pd.Index(self.classes).get_indexer(pd.Index(frame["customer_class"])),
                 )
                 keep = (month >= 0) & (column >= 0)
                 values = frame[["sales_mwh", "customers"]].to_numpy(float)[keep]

@@ -31,7 +31,7 @@ def adjustment(context: Context, layer: str, spec: Adjustment) -> list[Impact]:
     profile = profiles.given(context, layer, spec.shape) or profiles.like_system(context)
     unshaped = (profile.monthly_mwh == 0) & energy_mwh.any(axis=1)
     if unshaped.any():
-        month = context.months[np.argmax(unshaped)]
+        month = context.months[int(np.argmax(unshaped))]
         raise context.error(layer, f"it has energy in {month:%Y-%m}, when its shape has none. Change one of them.")
     impacts = [Impact(energy_mwh / np.where(profile.monthly_mwh == 0, 1, profile.monthly_mwh)[:, None], profile)]
     if spec.peak_mw:

@@ -36,9 +36,10 @@ def storage(context: Context, layer: str, spec: Storage) -> list[Impact]:
         eligible, charge_limit_kw = context.customers(layer, shares), np.full_like(price, np.inf)
 
     battery = Battery(spec.power_kw, spec.energy_kwh, spec.round_trip_efficiency)
-    days = (values.reshape(-1, 24) for values in (price, charge_price, charge_limit_kw))
+    prices, charge_prices, limits_kw = (values.reshape(-1, 24) for values in (price, charge_price, charge_limit_kw))
     charge_kw, discharge_kw = (
-        kw.reshape(price.shape) for kw in dispatch(battery, *days, spec.customer_load_kw or np.inf)
+        kw.reshape(price.shape)
+        for kw in dispatch(battery, prices, charge_prices, limits_kw, spec.customer_load_kw or np.inf)
     )
     savings_usd = float(((discharge_kw * price - charge_kw * charge_price).sum(axis=-1) * _DAYS).sum())
     if savings_usd <= 0:
@@ -72,7 +73,7 @@ def _prices(tariff: Tariff) -> np.ndarray:
     for period in tariff.periods.values():
         hours = np.arange(period.start_hour, period.end_hour + 24 * (period.end_hour <= period.start_hour)) % 24
         months = np.array(period.months, int) - 1
-        price[np.ix_(months, [0] if period.weekdays_only else [0, 1], hours)] = period.usd_per_kwh
+        price[np.ix_(months, np.arange(1 if period.weekdays_only else 2), hours)] = period.usd_per_kwh
     return price
 
 

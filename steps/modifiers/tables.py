@@ -81,7 +81,7 @@ def _impact(
     latest = np.zeros_like(level[context.history :])
     weight = profile.monthly_mwh[:, None]
     for name, rows in periods.groupby("customer_class"):
-        shares = context.class_shares(layer, name or spec.customer_class, spec.class_shares)
+        shares = context.class_shares(layer, str(name) or spec.customer_class, spec.class_shares)
         part = np.outer(_level(context, layer, rows, profile.monthly_mwh, stated=bool(spec.energy_mwh)), shares)
         level += part
         if (rows["period_months"].to_numpy() < 12).any():

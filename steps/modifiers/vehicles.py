@@ -42,7 +42,8 @@ def _impact(context: Context, layer: str, spec: Vehicles, units: np.ndarray) -> 
     profile = profiles.given(context, layer, spec.shape)
     if profile is None:
         context.check_shares(layer, "charging", sum(spec.charging.values()))
-        hourly = charging_days(spec.charging)[context.clock.is_weekend.astype(int), context.clock.hour]
+        shares = {str(name): share for name, share in spec.charging.items()}
+        hourly = charging_days(shares)[context.clock.is_weekend.astype(int), context.clock.hour]
         profile = profiles.from_hours(context, hourly, np.ones(12))
     mean_mw = in_service(units) * _annual_kwh(context, layer, spec) / 1000 / HOURS_IN_YEAR
     return Impact(np.outer(mean_mw, context.class_shares(layer, spec.customer_class, spec.class_shares)), profile)

@@ -54,7 +54,7 @@ class ReadSchedules:
             labels = {"schedule": "", "region": WHOLE_CLASS}
             reads = reads.assign(**{name: blank for name, blank in labels.items() if name not in reads})
             for (schedule, region), group in reads.groupby(list(labels)):  # pyright: ignore[reportGeneralTypeIssues]
-                self._groups[schedule, region or WHOLE_CLASS] = group
+                self._groups[str(schedule), str(region) or WHOLE_CLASS] = group
 
     def cycles(self, customer_class: str, region: str, schedule: str | None) -> Cycles:
         keys = self._chosen(customer_class, region, schedule)
@@ -111,7 +111,7 @@ class ReadSchedules:
         month, day = month_numbers(frame["month"]), day_numbers(frame["read_date"])
         column, names = pd.factorize(frame["cycle"], sort=True)
         if (far := np.abs(day - first_days(month) - 15) > MAX_DAYS_FROM_MONTH + 15).any():
-            raise _bad_read(names[column[far][0]], month[far][0], label, "over two months from its revenue month")
+            raise _bad_read(names[int(column[far][0])], month[far][0], label, "over two months from its revenue month")
         months = np.arange(min(self._months[0] - 4, month.min()), max(self._months[-1], month.max()) + 1)
         given, customers = np.full((2, len(months), len(names)), np.nan)
         given[month - months[0], column] = day
@@ -132,7 +132,9 @@ class ReadSchedules:
         reads = np.where(added, generated, given)
         last_read = maths.carried_forward(reads)
         if (backwards := np.argwhere(np.diff(maths.carried_forward(given), axis=0) < 0)).size:
-            raise _bad_read(names[backwards[0, 1]], months[backwards[0, 0] + 1], label, "before the read it follows")
+            raise _bad_read(
+                names[int(backwards[0, 1])], months[backwards[0, 0] + 1], label, "before the read it follows"
+            )
         last_read = np.maximum.accumulate(last_read, axis=0)
         normal_read = maths.carried_forward(np.where(np.isnan(reads), np.nan, normal))
         serving = maths.in_service(given)

@@ -48,5 +48,5 @@ def sales_history(sales: pd.DataFrame, horizon: Horizon) -> SalesHistory:
     in_fit = ~np.isnan(sales_mwh)
     if "in_fit" in sales:
         in_fit &= summed(~sales["in_fit"].to_numpy(dtype=bool)) == 0
-    series = [(classes[code // len(regions)], regions[code % len(regions)]) for code in codes]
+    series = [(str(classes[code // len(regions)]), str(regions[code % len(regions)])) for code in codes]
     return SalesHistory(series, months, sales_mwh, total("customers"), total("revenue_usd"), in_fit)

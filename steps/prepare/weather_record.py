@@ -58,7 +58,7 @@ def station_record(
 
     given = table(tmax_f), table(tmin_f)
     high_f, low_f = (_filled(values, days.month_of_year[span], history_end - first) for values in given)
-    unknown = np.isnan(high_f + low_f).any(axis=1)
+    unknown = np.asarray(np.isnan(high_f + low_f).any(axis=1))
     high_f[unknown] = low_f[unknown] = np.nan
     findings.extend(_fill_findings(stations, np.isnan(given[0] + given[1]), unknown, days.numbers[span]))
     precip_in = table(weather["precip_in"].to_numpy()) if "precip_in" in weather else None

@@ -60,7 +60,7 @@ def _driver(problem: Problem, name: str, elasticity: float, sample: np.ndarray, 
     if first > problem.months[sample[0]]:
         message = f"{name} starts in {month_text(first)}, and is carried back from there {pace}."
         findings.append(Finding("driver_carried_back", message, problem.name, severity="note"))
-    last_given = problem.driver_last_given.get(fold(name), last)
+    last_given = problem.driver_last_given.get(fold(name), int(last))
     outlook = "given for the whole horizon"
     if last_given < last:
         outlook = f"given to {month_text(last_given)}, then extended by the rule in the settings"

@@ -15,7 +15,7 @@ from .model import Model, equation_for
 Series = tuple[str, str]
 """A class and a region."""
 
-SAE_VARIABLES = {("xheat",): "heating", ("xcool",): "cooling", ("xother",): "other"}
+SAE_VARIABLES: dict[Name, str] = {("xheat",): "heating", ("xcool",): "cooling", ("xother",): "other"}
 TOP_DOWN: Name = ("system_energy_mwh",)
 REAL_PRICE: Name = ("real_price",)
 

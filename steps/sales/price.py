@@ -69,7 +69,7 @@ def _carried_on(scope: Scope, real: np.ndarray, growth_rate: float) -> np.ndarra
     if len(unknown):
         scope.note(
             "price_carried_on",
-            f"For {len(unknown)} months from {month_text(scope.months[unknown[0]])}, `real_price` is that of a year "
+            f"For {len(unknown)} months from {month_text(scope.months[unknown][0])}, `real_price` is that of a year "
             f"before, grown by {growth_rate:.1%}.",
         )
     return real

@@ -27,6 +27,7 @@ class Posed:
 
 
 def pose(scope: Scope, equation: Equation, memo: dict[Hashable, Any]) -> Posed:
+    assert equation.target is not None
     target = parse_target(equation.target, scope.model.explained)
     unit = evaluate(target.unit, scope.variables)
     scope.require(target.unit, equation.target, unit)
@@ -117,7 +118,7 @@ def _report_lost_months(
     labels = ", ".join(dict.fromkeys(f"`{terms[column].written}`" for column in np.flatnonzero(is_missing.any(axis=0))))
     kept = np.flatnonzero(has_target & ~is_lost)
     if len(kept) and not is_lost[kept[0] :].any():
-        message = f"The sample starts in {month_text(scope.months[kept[0]])}, for lack of earlier values of {labels}."
+        message = f"The sample starts in {month_text(scope.months[kept][0])}, for lack of earlier values of {labels}."
         scope.note("sample_shortened", message, f"{is_lost.sum()} months")
     else:
         message = f"{is_lost.sum()} months are left out of the fit for lack of a value of {labels}."

@@ -56,9 +56,9 @@ def weather_response(solved: Solved) -> Iterator[tuple[str, int, np.ndarray, np.
         if not posed.target.is_log:
             in_mwh = of_target * unit + of_unit * solved.forecast
             coefficients = _ratio(in_mwh, customers if is_linear else solved.forecast)
-        for months in np.flatnonzero(coefficients.any(axis=1)):
+        for months in np.flatnonzero(coefficients.any(axis=1)).tolist():
             assumed = lag(scope.read(name), months)[horizon]
-            yield variable, int(months), assumed, coefficients[months], "linear" if is_linear else "log"
+            yield variable, months, assumed, coefficients[months], "linear" if is_linear else "log"
 
 
 def _ratio(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:

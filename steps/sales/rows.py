@@ -47,4 +47,4 @@ def _text(pieces: list[Any], counts: list[int]) -> pd.arrays.ArrowStringArray:
     values = pa.array(labels, pa.large_string())
     if len(labels) < sum(counts):
         values = values.take(np.arange(len(labels)).repeat(repeats))
-    return pd.arrays.ArrowStringArray(values, dtype=_TEXT)
+    return pd.arrays.ArrowStringArray(values, dtype=_TEXT)  # pyright: ignore[reportCallIssue]

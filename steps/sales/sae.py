@@ -76,7 +76,8 @@ def _default_base_year(scope: Scope, end_uses: pd.DataFrame) -> int:
 def _end_use_indices(scope: Scope, end_uses: pd.DataFrame, base_year: int) -> dict[Name, np.ndarray]:
     """Heating and cooling in kWh a year; other uses in kWh in the month."""
     years = scope.months // 12 + 1970
-    dwellings, multipliers = _dwellings(scope, years[-1]), _monthly_multipliers(scope, end_uses)
+    dwelling_years, shell_index, floor_area_sqft = _dwellings(scope, years[-1])
+    multipliers = _monthly_multipliers(scope, end_uses)
     indices: dict[Name, np.ndarray] = {}
     held, carried = [], []
     for _, rows in end_uses.groupby(["end_use", "group"], sort=False):
@@ -96,7 +97,7 @@ def _end_use_indices(scope: Scope, end_uses: pd.DataFrame, base_year: int) -> di
         if group == "other":
             index *= multipliers.get(fold(end_use), np.full(12, 1 / 12))[scope.months % 12]
         else:
-            index *= sae.structural_index(years, *dwellings, year)
+            index *= sae.structural_index(years, dwelling_years, shell_index, floor_area_sqft, year)
         indices["sae", group, end_use] = intensities[nearest] * index
         if year != base_year:
             carried.append(f"{end_use} ({year})")
@@ -131,14 +132,14 @@ def _monthly_multipliers(scope: Scope, end_uses: pd.DataFrame) -> dict[str, np.n
     for end_use, rows in frame.groupby("end_use", sort=False) if frame is not None else ():
         values = np.full(12, np.nan)
         values[rows["month_of_year"].to_numpy(int) - 1] = rows["multiplier"].to_numpy(float)
-        if fold(end_use) not in others:
+        if fold(str(end_use)) not in others:
             unused.append(end_use)
             continue
         if not values.sum() > 0:
             raise InputError(f"`monthly_multipliers` needs all 12 months for `{end_use}`, and not all zero.")
         if min(abs(values.sum() - 1), abs(values.mean() - 1)) > 0.01:
             rescaled.append(f"{end_use} ({values.sum():g})")
-        shares[fold(end_use)] = values / values.sum()
+        shares[fold(str(end_use))] = values / values.sum()
     if unused:
         message = "Some `monthly_multipliers` are for no end use of the group `other`, and are not used."
         scope.warn("sae_multipliers_unused", message, ", ".join(unused))

@@ -111,13 +111,14 @@ def _is_nothing(scope: Scope) -> bool:
     elif not is_sold.any() or is_unknown:
         scope.warn("no_sales", "There is no month of positive sales to fit, so sales are forecast as 0.")
     elif has_ended:
-        last = month_text(scope.months[len(is_sold) - 1 - silent])
+        last = month_text(int(scope.months[len(is_sold) - 1 - silent]))
         scope.warn("series_ended", f"There have been no sales since {last}, so sales and customers are forecast as 0.")
     return bool(has_ended or is_unknown)
 
 
 def _without_missing_customers(scope: Scope, equation: Equation) -> Equation:
     """A target per customer becomes total sales where too few months have a count to divide by."""
+    assert equation.target is not None
     if _CUSTOMERS not in parse_expression(equation.target).lags:
         return equation
     has_sales = np.isfinite(scope.history)

@@ -23,7 +23,7 @@ def _residuals_mwh(residuals: pd.DataFrame | None, classes: pd.Index) -> np.ndar
     if residuals is None or residuals.empty:
         return np.empty((len(classes), 0))
     is_sales = (residuals["explains"] == "sales").to_numpy()
-    rows = classes.get_indexer(residuals["customer_class"])[is_sales]
+    rows = classes.get_indexer(pd.Index(residuals["customer_class"]))[is_sales]
     months, columns = np.unique(month_numbers(residuals["month"])[is_sales], return_inverse=True)
     totals, counts = np.zeros((2, len(classes), len(months)))
     errors = residuals["actual_level"].to_numpy() - residuals["fitted_level"].to_numpy()

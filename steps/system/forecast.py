@@ -107,7 +107,7 @@ def _hourly_tables(
     tables = {"hourly_forecast": pd.DataFrame(columns)}
     layer, hour = np.nonzero(by_layer_mw)
     if len(hour):
-        names = pd.Categorical.from_codes(layer, [each.name for each in layers])
+        names = pd.Categorical.from_codes(layer, pd.Index([each.name for each in layers]))
         tables["hourly_modifiers"] = pd.DataFrame(
             {"hour_start": hour_start[hour], "layer": names, "load_mw": by_layer_mw[layer, hour]}
         )

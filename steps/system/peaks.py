@@ -85,7 +85,7 @@ class PeakRules:
         self.minimum_ratio = np.where(np.isnan(minimum_ratio), typical, minimum_ratio)
         if names := [name for name, missing in assumed.items() if missing.any()]:
             findings.append(
-                self._assumption(names, np.any(list(assumed.values()), axis=0), assumed["load factors"].any())
+                self._assumption(names, np.any(list(assumed.values()), axis=0), bool(assumed["load factors"].any()))
             )
 
     def peaks(self, months: Months, mean_mw: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -102,7 +102,7 @@ class PeakRules:
                 summer = (year == year[at]) & np.isin(month + 1, self.summer_months)
                 cases_mw[:, summer] = np.minimum(cases_mw[:, summer], annual_mw[:, None])
                 cases_mw[:, at] = annual_mw
-        for at in np.flatnonzero(cases_mw[0] < mean_mw * (1 - 1e-9)):
+        for at in np.flatnonzero(cases_mw[0] < mean_mw * (1 - 1e-9)).tolist():
             raise InputError(
                 f"loadbook.yaml, peak.method: `{self.method}` gives {months.name(months.history + at)} a peak of "
                 f"{cases_mw[0, at]:,.6g} MW, below its mean load of {mean_mw[at]:,.6g} MW. The equation does not "
@@ -112,7 +112,9 @@ class PeakRules:
 
     def _assumption(self, names: list[str], missing: np.ndarray, is_warning: bool) -> Finding:
         when = (
-            "" if missing.all() else " for " + ", ".join(calendar.month_abbr[at + 1] for at in np.flatnonzero(missing))
+            ""
+            if missing.all()
+            else " for " + ", ".join(calendar.month_abbr[at + 1] for at in np.flatnonzero(missing).tolist())
         )
         message = (
             f"With no hourly load{when}, peaks rest on assumptions: {', '.join(names)}. Add `hourly_load`, or state "
