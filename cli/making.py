@@ -4,9 +4,10 @@ from argparse import Namespace
 from dataclasses import asdict
 from pathlib import Path
 
+from ..common.wording import count
 from ..project.root import project_root
 from ..warehouse.unfinished import quoted
-from .terminal import count, print_item, print_json
+from .terminal import print_item, print_json
 
 
 def demo(arguments: Namespace) -> int:

@@ -8,11 +8,12 @@ from pathlib import Path
 
 from ..common.errors import InputError, LoadbookError
 from ..common.names import suggest
+from ..common.wording import count
 from ..project.root import project_root
 from ..warehouse import publish
 from ..warehouse import releases as stored
 from ..warehouse.summary import Rows
-from .terminal import count, print_json, print_table
+from .terminal import print_json, print_table
 
 SHOWN_ROWS = 1000
 SHOWN_CHANGES = 60

@@ -7,10 +7,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..common.errors import ValidationAlert
+from ..common.wording import count
 from ..project.root import project_root
 from ..runtime.launch import last_unfinished, launch
 from ..warehouse.unfinished import quoted
-from .terminal import count, print_item, print_json, print_table
+from .terminal import print_item, print_json, print_table
 
 if TYPE_CHECKING:
     from ..flows.finish import Published

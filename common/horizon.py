@@ -31,7 +31,12 @@ class Horizon:
 
     def hours(self, timezone: str) -> pd.DatetimeIndex:
         """The start of every real hour, so that days have 23, 24 or 25."""
-        start, end = (
-            day.tz_localize(timezone, ambiguous=True, nonexistent="shift_forward") for day in (self.start, self.end)
-        )
-        return pd.date_range(start, end, freq="h", inclusive="left", name="hour_start")
+        return hours_between(self.start, self.end, timezone)
+
+
+def hours_between(first_day: pd.Timestamp, end_day: pd.Timestamp, timezone: str) -> pd.DatetimeIndex:
+    """The start of every real hour from the start of `first_day` up to the start of `end_day`."""
+    start, end = (
+        day.tz_localize(timezone, ambiguous=True, nonexistent="shift_forward") for day in (first_day, end_day)
+    )
+    return pd.date_range(start, end, freq="h", inclusive="left", name="hour_start")

@@ -15,3 +15,8 @@ def interpolated(values: Mapping[int, float], at: np.ndarray) -> np.ndarray:
     """Straight lines between the keys, level beyond them."""
     keys = sorted(values)
     return np.interp(at, keys, [values[key] for key in keys])
+
+
+def by_year(value: float | Mapping[int, float], years: np.ndarray) -> np.ndarray:
+    """A constant, or values by year with straight lines between them."""
+    return interpolated(value, years) if isinstance(value, Mapping) else np.full(len(years), float(value))

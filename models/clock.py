@@ -12,6 +12,8 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
+from ..common.horizon import hours_between
+
 
 @dataclass(frozen=True)
 class Clock:
@@ -33,10 +35,7 @@ class Clock:
     @classmethod
     def between(cls, first_day: pd.Timestamp, end_day: pd.Timestamp, timezone: str) -> Self:
         """Every hour from the start of `first_day` up to the start of `end_day`."""
-        start, end = (
-            day.tz_localize(timezone, ambiguous=True, nonexistent="shift_forward") for day in (first_day, end_day)
-        )
-        return cls.of(pd.date_range(start, end, freq="h", inclusive="left", name="hour_start"))
+        return cls.of(hours_between(first_day, end_day, timezone))
 
     @cached_property
     def first_days(self) -> np.ndarray:

@@ -1,5 +1,6 @@
 """Working days, weekends and holidays."""
 
+import datetime
 import re
 
 import numpy as np
@@ -11,20 +12,25 @@ MINOR_US_HOLIDAYS = ("Martin Luther King", "Washington", "Juneteenth", "Columbus
 """Most businesses stay open, so these are working days in a shape. The hourly model gives each its own effect."""
 
 
-def holiday_names(days: pd.DatetimeIndex, place: str | None) -> np.ndarray:
-    """The holiday that falls or is observed on each of consecutive `days`, or "". `place` is like `US` or `CA-ON`.
+def holidays_in(years: range, place: str) -> dict[datetime.date, str]:
+    """Holidays and the days on which they are observed, with their names. `place` is like `US` or `CA-ON`.
 
     Raises NotImplementedError for a place that the `holidays` package does not know.
     """
-    names = np.full(len(days), "", dtype=object)
-    if place is None:
-        return names
     import holidays
 
     country, _, region = place.upper().partition("-")
+    return dict(holidays.country_holidays(country, subdiv=region or None, years=years, language="en_US").items())
+
+
+def holiday_names(days: pd.DatetimeIndex, place: str | None) -> np.ndarray:
+    """The holiday that falls or is observed on each of consecutive `days`, or "". See `holidays_in` for `place`."""
+    names = np.full(len(days), "", dtype=object)
+    if place is None:
+        return names
     years = range(days[0].year, days[-1].year + 1)
     first = days[0].date()
-    for date, name in holidays.country_holidays(country, subdiv=region or None, years=years, language="en_US").items():
+    for date, name in holidays_in(years, place).items():
         if 0 <= (at := (date - first).days) < len(days):
             names[at] = re.sub(r" \(.*\)", "", name.split(";")[0])
     return names

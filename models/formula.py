@@ -128,13 +128,9 @@ def parse_expression(text: str) -> Node:
     return _parse(_tokens(text))
 
 
-def month_number(text: str) -> int:
+def parse_month(text: str) -> int:
     """Months from January 1970 to `YYYY-MM`."""
     return (int(text[:4]) - 1970) * 12 + int(text[5:7]) - 1
-
-
-def month_text(number: int) -> str:
-    return f"{1970 + number // 12}-{number % 12 + 1:02d}"
 
 
 def _tokens(text: str) -> list[re.Match[str]]:
@@ -271,7 +267,7 @@ def _option(name: str, kind: str, tree: ast.expr | None, tokens: list[re.Match[s
     if kind == "year" and re.fullmatch(r"(19|20|21)\d\d", text):
         return int(text)
     if kind == "month" and re.fullmatch(r"\d{4}-(0[1-9]|1[0-2])", text):
-        return month_number(text)
+        return parse_month(text)
     if kind == "month_name" and text in MONTH_NAMES:
         return MONTH_NAMES.index(text)
     raise FormulaError(f"`{name}` must be {_EXPECTED[kind]}.")

@@ -5,6 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from .clock import Clock, standard_offset
+from .periods import day_dates
+
 HOURS_IN_YEAR = 8760
 DAYS_IN_MONTH = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 MONTH_OF_HOUR = np.repeat(np.arange(12), DAYS_IN_MONTH * 24)
@@ -18,8 +21,8 @@ _HEAT_PUMP_SAG_PER_F = 0.012
 
 
 @dataclass(frozen=True)
-class Clock:
-    """One value for each real hour."""
+class LayerClock:
+    """A `Clock` spelled out with one value for each real hour, and the place of that hour in an 8760 shape."""
 
     month: np.ndarray
     """Months since the first."""
@@ -39,29 +42,25 @@ class Clock:
 
 def standard_offset_hours(timezone: str, year: int) -> float:
     """Hours by which local standard time is ahead of UTC."""
-    offsets = (pd.Timestamp(year, month, 15, 12, tz=timezone).utcoffset() for month in (1, 7))
-    return min(offset.total_seconds() for offset in offsets if offset is not None) / 3600
+    return standard_offset(timezone, year).total_seconds() / 3600
 
 
-def clock_of(hours: pd.DatetimeIndex, standard_offset_h: float) -> Clock:
+def clock_of(hours: pd.DatetimeIndex, standard_offset_h: float) -> LayerClock:
     """`hours` are consecutive, local, and start on the first of a month."""
-    wall = hours.tz_localize(None).to_numpy().astype("datetime64[h]").astype(np.int64)
+    wall = Clock.of(hours)
     utc = hours.tz_convert(None).to_numpy().astype("datetime64[m]").astype(np.int64)
-    standard = (utc + round(standard_offset_h * 60)) // 60
-    # The calendar is worked out once a day. Standard time may start on the day before.
-    first_day = wall[0] // 24 - 1
-    days = pd.DatetimeIndex(np.arange(first_day, wall[-1] // 24 + 2).astype("datetime64[D]"))
+    standard_day, standard_hour = np.divmod((utc + round(standard_offset_h * 60)) // 60, 24)
+    # Standard time has days of its own, since it may start on the day before.
+    days = pd.DatetimeIndex(day_dates(np.arange(standard_day[0], standard_day[-1] + 1)))
     month_of_year = days.month.to_numpy() - 1
-    month = days.year.to_numpy() * 12 + month_of_year
     day_of_year = _FIRST_DAY[month_of_year] + np.minimum(days.day.to_numpy(), DAYS_IN_MONTH[month_of_year]) - 1
-    day = wall // 24 - first_day
-    return Clock(
-        month=month[day] - month[1],
-        month_of_year=month_of_year[day],
-        day=day - 1,
-        hour=wall % 24,
-        is_weekend=(days.day_of_week.to_numpy() >= 5)[day],
-        hour_of_year=day_of_year[standard // 24 - first_day] * 24 + standard % 24,
+    return LayerClock(
+        month=wall.spread(np.arange(len(wall.months))),
+        month_of_year=wall.spread(wall.months.month.to_numpy() - 1),
+        day=wall.day,
+        hour=wall.hour,
+        is_weekend=(wall.days.day_of_week.to_numpy() >= 5)[wall.day],
+        hour_of_year=day_of_year[standard_day - standard_day[0]] * 24 + standard_hour,
     )
 
 

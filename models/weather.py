@@ -1,20 +1,12 @@
 """Degree days, their normals, station weights and daylight."""
 
-from collections.abc import Mapping
-
 import numpy as np
 
-from .by_year import interpolated
 from .periods import DAYS_PER_YEAR, Days, group_means
 
 LEAP_DAY = 59
 DAILY_SPREAD_F = 6.0
 """A typical standard deviation of daily mean temperatures within a month in the contiguous United States."""
-
-
-def by_year(value: float | Mapping[int, float], years: np.ndarray) -> np.ndarray:
-    """A constant, or values by year with straight lines between them."""
-    return interpolated(value, years) if isinstance(value, Mapping) else np.full(len(years), float(value))
 
 
 def weighted_degree_days(excess_f: np.ndarray, weights: np.ndarray, per_station: bool) -> np.ndarray:

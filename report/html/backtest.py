@@ -4,11 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ...common.wording import count
 from .charts import INK, Chart, Plot, Trace
 from .data import Row, Series, Tables, grouped, on_grid
 from .document import Block, Charts, Page, Section, Table, Text, Tile, Tiles, page_id
 from .sections.record import findings, portfolio_findings
-from .wording import count, known, number, percent, title
+from .wording import known, number, percent, title
 
 _SUBTITLE = "Backtest: forecasts from past origins, without modifiers, against what was billed"
 _ERRORS = {

@@ -5,12 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...common.names import BASE_SCENARIO
+from ...common.wording import count
 from .charts import Chart, Plot, Trace, stacked
 from .data import Territory, annual, growth_pct, milestones
 from .document import Block, Charts, Section, Table, Text, Tile, Tiles, page_id
 from .sections.changes import Comparison, cause_bars, headline
 from .sections.scenarios import fan
-from .wording import BLANK, change_pct, count, known, month_name, number, numbers, percent, title, trend
+from .wording import BLANK, change_pct, known, month_name, number, numbers, percent, title, trend
 
 _GWH_PER_MWH = 0.001
 

@@ -70,10 +70,6 @@ def title(name: str) -> str:
     return name.replace("_", " ").capitalize() if re.fullmatch(r"[a-z][a-z0-9_ ]*", name) else name
 
 
-def count(amount: int, noun: str, plural: str = "") -> str:
-    return f"{amount:,} {noun if amount == 1 else plural or noun + 's'}"
-
-
 def trend(growth_pct: float) -> str:
     """Completes "Sales ..."."""
     if abs(growth_pct) < 0.05:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...common.errors import InputError
 from ...models import driver_areas as maths
-from ...models.weather import by_year
+from ...models.by_year import by_year
 from ...project.settings.drivers import Derived, Ratio, ShareOf, Split, Sum, YearOverYear
 
 

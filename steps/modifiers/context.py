@@ -12,7 +12,7 @@ from ...common.errors import InputError
 from ...common.findings import Finding
 from ...common.horizon import Horizon
 from ...common.names import fold, lookup, suggest
-from ...models.layer_shapes import Clock, clock_of, standard_offset_hours
+from ...models.layer_shapes import LayerClock, clock_of, standard_offset_hours
 from ...project.settings import Settings
 
 UnderWeather = Callable[[slice, np.ndarray], np.ndarray]
@@ -100,7 +100,7 @@ class Context:
         return standard_offset_hours(self.settings.timezone, self.horizon.start.year)
 
     @cached_property
-    def clock(self) -> Clock:
+    def clock(self) -> LayerClock:
         return clock_of(self.horizon.hours(self.settings.timezone), self.standard_offset_h)
 
     @cached_property

@@ -10,6 +10,7 @@ from ...common.errors import InputError
 from ...common.findings import Finding
 from ...common.names import WHOLE_CLASS, fold, suggest
 from ...models import billing as maths
+from ...models.day_types import holidays_in
 from ...models.periods import day_dates, day_numbers, first_days, month_dates, month_numbers, month_text, spans_text
 from ...project.settings.billing import BillingSettings
 
@@ -193,12 +194,9 @@ def _bad_read(cycle: str, month: int, label: str, cause: str) -> InputError:
 def _working_days(settings: BillingSettings, months: np.ndarray) -> np.busdaycalendar:
     days_off = list(settings.extra_holidays)
     if settings.holiday_calendar is not None:
-        import holidays
-
-        country, _, subdivision = settings.holiday_calendar.upper().partition("-")
         years = range(1970 + int(months[0]) // 12, 1972 + int(months[-1]) // 12)
         try:
-            days_off.extend(holidays.country_holidays(country, subdiv=subdivision or None, years=years))
+            days_off.extend(holidays_in(years, settings.holiday_calendar))
         except NotImplementedError:
             raise InputError(
                 f"billing.holiday_calendar: `{settings.holiday_calendar}` is not known. "

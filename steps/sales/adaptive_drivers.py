@@ -8,7 +8,7 @@ from ...common.errors import InputError
 from ...common.findings import Finding
 from ...common.names import fold
 from ...models.adaptive.growth import DRIVER_GROWTH_MONTHS, completed, median, yearly_changes
-from ...models.formula import month_text
+from ...models.periods import month_text
 from .estimate import Problem
 
 

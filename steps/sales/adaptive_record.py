@@ -4,7 +4,8 @@ import numpy as np
 
 from ...common.findings import Finding
 from ...models.adaptive.regression import Fit
-from ...models.formula import CONSTANT, month_text
+from ...models.formula import CONSTANT
+from ...models.periods import month_text
 from .adaptive_design import Design
 from .adaptive_drivers import Driver
 from .estimate import Problem

@@ -9,6 +9,7 @@ import pandas as pd
 
 from ...common.horizon import Horizon
 from ...common.names import fold
+from ...models.periods import month_number, month_numbers
 from ...project.settings import Settings
 from .model import Model
 from .plan import ClassGroup, Series
@@ -44,20 +45,12 @@ class Monthly:
         return aligned
 
 
-def month_numbers(dates: pd.Series) -> np.ndarray:
-    return dates.to_numpy().astype("datetime64[M]").astype(np.int64)
-
-
-def month_dates(months: np.ndarray) -> np.ndarray:
-    return months.astype("datetime64[M]").astype("datetime64[us]")
-
-
 class CaseData:
     """A case's columns, each taken out of its frame once, and the forecasts made so far."""
 
     def __init__(self, case: SalesCase, group: ClassGroup, horizon: Horizon) -> None:
         self.case, self.group, self.settings = case, group, case.settings
-        self.first_forecast_month = (horizon.last_actual.year - 1970) * 12 + horizon.last_actual.month
+        self.first_forecast_month = month_number(horizon.last_actual) + 1
         self.end_month = self.first_forecast_month + horizon.months
         self.variable_names = set(case.variables.columns.tolist()) - {"customer_class", "region", "month"}
         self.driver_names = {fold(name): name for name in case.drivers.columns.tolist() if name != "month"}

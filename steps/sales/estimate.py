@@ -24,7 +24,7 @@ class Problem:
     role: Role
     equation: Equation
     months: np.ndarray
-    """Consecutive, counted from January 1970: `months % 12` is 0 in January. See `models.formula.month_text`."""
+    """Consecutive, counted from January 1970: `months % 12` is 0 in January. See `models.periods.month_text`."""
     first_forecast: int
     """The position of the horizon's first month."""
     target: np.ndarray

@@ -11,8 +11,9 @@ from ...common.horizon import Horizon
 from ...common.names import suggest
 from ...models.bands import residual_correlation, summed_band
 from ...models.formula import parse_expression, parse_formula
+from ...models.periods import month_dates
 from ...project.settings.equations import Equation
-from .case import CaseData, Monthly, SalesCase, month_dates
+from .case import CaseData, Monthly, SalesCase
 from .model import Model, equation_for
 from .plan import REAL_PRICE, SAE_VARIABLES, ClassGroup, models_in_order, naming
 from .price import define_real_price

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...common.errors import InputError
-from ...models.formula import month_text
+from ...models.periods import month_text
 from .plan import REAL_PRICE
 from .scope import Scope
 

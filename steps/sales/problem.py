@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ...models.formula import Term, month_number, month_text, parse_formula
+from ...models.formula import Term, parse_formula, parse_month
 from ...models.formula_values import design_matrix, evaluate, lag
+from ...models.periods import month_text
 from ...models.target import Target, parse_target
 from ...project.settings.equations import Equation
 from .estimate import Problem
@@ -33,14 +34,14 @@ def pose(scope: Scope, equation: Equation, memo: dict[Hashable, Any]) -> Posed:
     scope.require(target.unit, equation.target, unit)
     history = scope.history
     if equation.exclude:
-        history = np.where(np.isin(scope.months, [month_number(month) for month in equation.exclude]), np.nan, history)
+        history = np.where(np.isin(scope.months, [parse_month(month) for month in equation.exclude]), np.nan, history)
     scaled = target.scaled(history, unit)
     values = target.differenced(scaled)
     in_range = np.isfinite(history)
     if equation.sample_start:
-        in_range &= scope.months >= month_number(equation.sample_start)
+        in_range &= scope.months >= parse_month(equation.sample_start)
     if equation.sample_end:
-        in_range &= scope.months <= month_number(equation.sample_end)
+        in_range &= scope.months <= parse_month(equation.sample_end)
     terms, design = _design(scope, equation, values, in_range)
     in_sample = in_range & np.isfinite(values) & np.isfinite(design).all(axis=1)
     if (in_range != in_sample).any():

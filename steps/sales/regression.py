@@ -6,7 +6,8 @@ from scipy import special
 from ...common.findings import Finding
 from ...models.arma_errors import ArmaLags, conditional_least_squares, largest_root
 from ...models.bands import drift_variance_per_year
-from ...models.formula import FormulaError, month_text
+from ...models.formula import FormulaError
+from ...models.periods import month_text
 from ...models.regression import LeastSquares, collinear_columns, newey_west_lags, ordinary_least_squares
 from ...models.regression_forecast import Recursion
 from .estimate import Estimate, Problem

@@ -9,10 +9,11 @@ import pandas as pd
 from ...common.errors import InputError
 from ...common.findings import Finding
 from ...common.names import WHOLE_CLASS, suggest
-from ...models.formula import MONTH_NAMES, SIGNATURES, FormulaError, Name, Node, month_text, parse_expression
+from ...models.formula import MONTH_NAMES, SIGNATURES, FormulaError, Name, Node, parse_expression
 from ...models.formula_values import Variables, evaluate
+from ...models.periods import month_dates, month_numbers, month_text
 from ...project.settings.classes import SeriesSettings
-from .case import CaseData, Monthly, month_dates, month_numbers
+from .case import CaseData, Monthly
 from .model import Model
 from .plan import TOP_DOWN
 

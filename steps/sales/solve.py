@@ -9,8 +9,9 @@ import numpy as np
 
 from ...common.errors import InputError
 from ...models.bands import band
-from ...models.formula import FormulaError, month_text, parse_expression
+from ...models.formula import FormulaError, parse_expression
 from ...models.formula_values import Variables, evaluate
+from ...models.periods import month_text
 from ...project.settings.equations import Equation
 from .adaptive import estimate_adaptive
 from .estimate import Estimate, Problem

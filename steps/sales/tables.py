@@ -6,7 +6,7 @@ import numpy as np
 
 from ...models.fit_statistics import fit_statistics, mean_absolute_percent_error
 from ...models.formula import CONSTANT
-from .case import month_dates
+from ...models.periods import month_dates
 from .plan import SAE_VARIABLES
 from .response import weather_response
 from .review import Coefficients

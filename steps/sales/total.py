@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ...models.bands import residual_correlation, summed_band
-from .case import month_dates, month_numbers
+from ...models.periods import month_dates, month_numbers
 
 
 def total_band(class_forecast: pd.DataFrame, residuals: pd.DataFrame | None) -> pd.DataFrame:

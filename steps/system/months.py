@@ -9,6 +9,7 @@ import pandas as pd
 
 from ...common.horizon import Horizon
 from ...models.clock import hours_in_months
+from ...models.periods import month_numbers
 from ..load_model.store import LoadModel
 
 PARTLY_BILLED = 0.9
@@ -84,7 +85,3 @@ class Months:
 
     def name(self, at: int) -> str:
         return str(self.dates[at].astype("datetime64[M]"))
-
-
-def month_numbers(dates: np.ndarray) -> np.ndarray:
-    return dates.astype("datetime64[M]").astype(int)

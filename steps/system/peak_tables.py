@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 
 from ...models.peak_simulation import CASE_QUANTILES, WEATHER_CASES, Extremes
+from ...models.periods import month_numbers
 from ...project.settings.system import PeakSettings
 from ..load_model.peaks import seasons
 from .base import BaseLoad
-from .months import month_numbers
 
 Columns = dict[str, np.ndarray]
 

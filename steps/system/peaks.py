@@ -9,9 +9,10 @@ from ...common.errors import InputError
 from ...common.findings import Finding
 from ...models import load_factors as factors
 from ...models.peak_simulation import CASE_DEVIATIONS
+from ...models.periods import month_numbers
 from ...project.settings import Settings
 from ..load_model.store import LoadModel
-from .months import Months, month_numbers
+from .months import Months
 
 _RULE_SETTINGS = ("load_factor", "minimum_ratio", "spread")
 _METHODS = {

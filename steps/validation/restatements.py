@@ -7,7 +7,7 @@ import pandas as pd
 
 from ...common.findings import Finding, Output
 from ...common.names import WHOLE_CLASS
-from ...models.periods import day_numbers, spans_text
+from ...models.periods import day_numbers, month_numbers, spans_text
 
 WATCHED = {
     "sales": (
@@ -36,7 +36,7 @@ def restatements(inputs: Mapping[str, pd.DataFrame], stored_inputs: Mapping[str,
             and len(changed := _changes(name, stored_inputs[name], inputs[name]))
         ):
             changes.append(changed)
-            months = np.unique(changed["period_start"].to_numpy().astype("datetime64[M]").astype(int))
+            months = np.unique(month_numbers(changed["period_start"]))
             message = (
                 f"{len(changed):,} of the values in `{name}` changed after the forecast was made. "
                 "They are listed in `restatements`; the forecast is not refitted."

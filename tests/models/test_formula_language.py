@@ -3,13 +3,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from loadbook.models.formula import FormulaError, month_number, parse_expression, parse_formula
+from loadbook.models.formula import FormulaError, parse_expression, parse_formula, parse_month
 from loadbook.models.formula_values import Variables, design_matrix, evaluate
 from loadbook.models.target import parse_target
 
 NAN = np.nan
 SERIES = {("x",): np.array([1.0, 2, 4, 8, 16, 32]), ("o'brien; <b>", "customers"): np.full(6, 3.0)}
-AUGUST_TO_JANUARY = Variables(month_number("2019-08") + np.arange(6), month_number("2019-08"), SERIES.__getitem__)
+AUGUST_TO_JANUARY = Variables(parse_month("2019-08") + np.arange(6), parse_month("2019-08"), SERIES.__getitem__)
 
 
 @pytest.mark.parametrize(
@@ -42,7 +42,7 @@ def test_values_by_hand(text, expected):
 
 
 def test_year_mean_is_of_that_calendar_year():
-    variables = Variables(month_number("2019-01") + np.arange(24), 0, lambda _: np.arange(24.0))
+    variables = Variables(parse_month("2019-01") + np.arange(24), 0, lambda _: np.arange(24.0))
     assert set(evaluate(parse_expression("year_mean(x, 2020)"), variables)) == {17.5}
 
 

@@ -5,6 +5,7 @@ from collections import defaultdict
 import numpy as np
 
 from ....common.names import BASE_SCENARIO
+from ....common.wording import count
 from ....warehouse.connect import open_release
 from ....warehouse.diff import difference
 from ....warehouse.releases import Release
@@ -12,7 +13,7 @@ from ..charts import BLUE, GREY, Chart, Trace, stacked
 from ..data import Tables, Territory, milestones
 from ..document import Block, Charts, Fold, Section, Table, Text, Tile
 from ..timeline import by_year, year_row
-from ..wording import change_pct, count, decimals_for, known, number, percent, title
+from ..wording import change_pct, decimals_for, known, number, percent, title
 
 _MOST_SOURCES_UNFOLDED = 12
 

@@ -2,11 +2,12 @@
 
 import numpy as np
 
+from ....common.wording import count
 from ...equation_statistics import STATISTICS
 from ..charts import BLUE, INK, ORANGE, Chart, Plot, Trace, stacked
 from ..data import Row, Series, Territory, grouped, on_grid
 from ..document import Block, Charts, Facts, Fold, Section, Table, Text
-from ..wording import count, known, number, percent, probability, statistic, title
+from ..wording import known, number, percent, probability, statistic, title
 
 
 def equations(own: Territory) -> Section | None:

@@ -5,10 +5,11 @@ from collections.abc import Mapping
 import yaml
 
 from ....common.names import BASE_SCENARIO
+from ....common.wording import count
 from ....warehouse.releases import Manifest
 from ..data import Row, grouped
 from ..document import Block, Facts, Fold, Section, Table, Text
-from ..wording import count, title
+from ..wording import title
 
 
 def findings(rows: list[Row], flow: str) -> Section:
