@@ -108,4 +108,4 @@ def standard_offset(timezone: str | tzinfo | None, year: int) -> timedelta:
 def is_daylight_time(times: pd.DatetimeIndex) -> np.ndarray:
     """Whether the clock is ahead of the zone's winter time in the last year."""
     winter = standard_offset(times.tz, times[-1].year)
-    return np.asarray(times.tz_localize(None) - times.tz_convert(None) > winter)
+    return np.asarray(times.tz_localize(None) - times.tz_convert(None) > winter)  # pyright: ignore[reportOperatorIssue]
