@@ -48,7 +48,9 @@ def demo(tmp_path_factory):
     fitted = [output.tables for output in groups.values()]
 
     def system(settings):
-        return retail_to_load(settings, HORIZON, inputs, prepared.tables, [prepared.tables], fitted, load_model.tables)
+        return retail_to_load(
+            settings, HORIZON, inputs, prepared.tables, [prepared.tables], fitted, load_model.tables, None, ()
+        )
 
     base = system(settings)
     return SimpleNamespace(
