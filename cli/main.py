@@ -1,5 +1,6 @@
 """The `loadbook` command. Nothing heavy is imported until a command needs it."""
 
+import gc
 import io
 import os
 import sys
@@ -13,6 +14,7 @@ from .arguments import parse
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = parse(sys.argv[1:] if argv is None else argv)
     set_defaults(own_process=True)
+    gc.set_threshold(200_000, 50, 100)  # Our imports make a million objects, and collecting among them takes seconds.
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # A console in a legacy code page cannot show every name.
             stream.reconfigure(errors="backslashreplace")

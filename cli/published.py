@@ -67,7 +67,13 @@ def releases(arguments: Namespace) -> None:
 def sign(arguments: Namespace) -> None:
     project = project_root(arguments.directory)
     with publish.project_lock(project):
-        signature = stored.sign(project, stored.find_release(project, arguments.release), arguments.by, arguments.note)
+        release = stored.find_release(project, arguments.release)
+        if release.manifest.kind != "forecast":  # What is approved is the forecast that it carries.
+            if not release.manifest.forecast_release:
+                raise InputError(f"Release {release.id} holds no forecast. Publish one with `loadbook run`.")
+            release = stored.find_release(project, release.manifest.forecast_release)
+            print(f"That release carries the forecast of release {release.id}, so that is signed.", file=sys.stderr)
+        signature = stored.sign(project, release, arguments.by, arguments.note)
     if arguments.json:
         print_json(asdict(signature))
     else:

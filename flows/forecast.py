@@ -105,7 +105,7 @@ class TerritoryRun:
 
     def _forecast_load(self, scenarios: list[str], anchor: Need | Tables) -> Iterable[Handle]:
         classes = dict.fromkeys(name for name, _ in self.territory.series)
-        results = ["class_forecast", "region_forecast", "residuals", "samples"]
+        results = ["class_forecast", "region_forecast", "residuals", "samples", "contributions", "equations"]
         for scenario in scenarios:
             prepared, load_model = self.prepared[scenario], self.load_models.get(scenario)
             self.loads[scenario] = self.runner.submit(

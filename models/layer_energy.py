@@ -22,10 +22,16 @@ def spread_periods(first: np.ndarray, length: np.ndarray, energy: np.ndarray, we
         made = np.bincount(period, level[inside] * weight[inside])
         return np.divide(energy, made, out=np.zeros(len(first)), where=made != 0)
 
+    def between(knots: np.ndarray) -> np.ndarray:
+        """At a steady rate of growth where that is defined: a line would empty a small period beside a large one."""
+        if (knots == 0).any():
+            return np.interp(months, middle, knots)
+        return np.sign(knots[0]) * np.exp(np.interp(months, middle, np.log(np.abs(knots))))
+
     if (energy >= 0).all() or (energy <= 0).all():
         for _ in range(_SMOOTHING_PASSES):
-            knots = knots * misfit(np.interp(months, middle, knots))
-        level = np.interp(months, middle, knots)
+            knots = knots * misfit(between(knots))
+        level = between(knots)
         level[inside] *= misfit(level)[period]
     else:
         level = np.zeros(len(weight))

@@ -52,3 +52,19 @@ def peak_spread(peak_mw: np.ndarray, mean_mw: np.ndarray, month_number: np.ndarr
     squares = np.bincount(month - 1, (relative - mean_by_month(relative, month)[month - 1]) ** 2, minlength=12)
     freedom = np.maximum(np.bincount(month - 1, minlength=12) - 1, 0)
     return np.sqrt((squares + SPREAD_PRIOR_YEARS * ASSUMED_SPREAD**2) / (freedom + SPREAD_PRIOR_YEARS))
+
+
+def steady_pattern(mean_mw: np.ndarray, years: int = 7) -> np.ndarray:
+    """Each month's share of its twelve averaged over the nearest `years`, which keeps every year's total.
+
+    Bills swing a month by several percent as its weekdays come and go, and peaks do not.
+    """
+    whole = mean_mw[: len(mean_mw) // 12 * 12].reshape(-1, 12)
+    total = whole.sum(axis=1, keepdims=True)
+    if not len(whole) or (total <= 0).any():
+        return mean_mw
+    year = np.arange(len(whole))
+    middle = np.clip(year, years // 2, max(len(whole) - 1 - years // 2, years // 2))
+    near = np.abs(middle[:, None] - year) <= years // 2
+    steady = total * (near @ (whole / total)) / near.sum(axis=1, keepdims=True)
+    return np.append(steady, mean_mw[whole.size :])

@@ -13,6 +13,7 @@ from .departing.forecast import forecast_departing
 from .modifiers import build_layers
 from .sales import total_band
 from .system import base_load, forecast_system
+from .system.outlook import driver_surprise
 
 
 def retail_to_load(
@@ -29,9 +30,14 @@ def retail_to_load(
     """`variables` holds each class's, and `groups` the tables of each model task."""
     classes = stacked(groups, "class_forecast")
     monthly = stacked(variables, "variables")
-    output = calendar_sales(monthly, stacked(groups, "region_forecast"))
+    regions = stacked(groups, "region_forecast")
+    output = calendar_sales(monthly, regions)
     output.tables["total_band"] = total_band(classes, stacked(groups, "residuals"))
 
+    surprise = 0.0
+    if load_model is not None and "drivers" in prepared:
+        explained = stacked(groups, "contributions"), stacked(groups, "equations")
+        surprise = driver_surprise(*explained, regions, list(prepared["drivers"].columns[1:]))
     base = base_load(
         settings,
         horizon,
@@ -41,6 +47,7 @@ def retail_to_load(
         output.tables["calendar_sales"],
         variables=monthly,
         anchor=anchor,
+        surprise=surprise,
         elsewhere=elsewhere,
     )
     samples = stacked(groups, "samples") if settings.modifiers else pd.DataFrame()

@@ -145,6 +145,9 @@ def check_names(settings: Settings, forecast: list[Territory]) -> None:
         series = {pair for territory in within for pair in territory.series}
         classes = given.get("classes") or {}
         _require(f"{prefix}classes", classes, [name for name, _ in series])
+        for name, layer in (given.get("modifiers") or {}).items():
+            named = [(layer or {}).get("customer_class"), *((layer or {}).get("class_shares") or {})]
+            _require(f"{prefix}modifiers.{name}", filter(None, named), [name for name, _ in series])
         for name, own in classes.items():
             regions = [region for customer_class, region in series if fold(customer_class) == fold(name)]
             _require(f"{prefix}classes.{name}.regions", (own or {}).get("regions") or {}, regions)

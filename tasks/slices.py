@@ -56,7 +56,7 @@ def for_classes(settings: Settings, classes: Iterable[str], equations: Iterable[
 
 
 def for_system(settings: Settings) -> Settings:
-    return only(settings, "losses", "peak", "hourly", "weather", "modifiers", "departing")
+    return only(settings, "losses", "peak", "hourly", "weather", "modifiers", "departing", "fiscal_year_start")
 
 
 def for_territory(settings: Settings) -> Settings:

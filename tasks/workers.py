@@ -4,6 +4,7 @@ They are plain children that read calls from a pipe. `multiprocessing` would run
 would leave them behind if the run were killed.
 """
 
+import gc
 import os
 import pickle
 import queue
@@ -55,6 +56,7 @@ def _start() -> subprocess.Popen[bytes]:
 
 
 def _serve() -> None:
+    gc.set_threshold(200_000, 50, 100)
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # So that a library's print cannot spoil an answer.
     with suppress(EOFError, BrokenPipeError):

@@ -106,9 +106,9 @@ def read_bls(sheet: Sheet, reading: Reading) -> list[Table]:
         table = table.take(each(periods, lambda label: label not in ("M13", "S01", "S02", "S03", "Q5"), bool))
     else:
         labels = {
-            position: header.replace("Qtr", "Q")
+            position: header.title().replace("Qtr", "Q")
             for position, header in enumerate(body.headers)
-            if month_number(header) or header.startswith("Qtr")
+            if month_number(header) or header.title().startswith("Qtr")
         }
         if not labels and (annual := body.position("annual")) is not None:
             labels = {annual: ""}

@@ -71,11 +71,6 @@ class Filing:
             "Years": self.years,
             "Time zone": manifest.timezone,
         }
-        if self.first_month > 1:
-            facts["Fiscal peaks"] = (
-                "The highest of the months' peaks. Where peaks are simulated this is below a calendar year's, "
-                "which takes each weather year's highest hour in whichever month it falls."
-            )
         return facts
 
 

@@ -26,14 +26,14 @@ semi join chosen using (territory, scenario)
 where peak_mw is not null
 group by territory, scenario, filing_year(month);
 
--- Candidates for each year's peak: `annual_peak` has calendar years only, so a fiscal year takes its highest month.
+-- Candidates for each year's peak: a year that is part actual has two.
 create temp table peaks as
 select territory, scenario, year, weather_case, peak_mw, bundled_peak_mw, peak_month, peak_hour
 from annual_peak
 where getvariable('first_month') = 1 and (weather_case <> 'normalised' or not is_partial)
 union all
-select territory, scenario, filing_year(month), weather_case, peak_mw, bundled_peak_mw, month(month), peak_hour
-from peak_demand
+select territory, scenario, year, weather_case, peak_mw, bundled_peak_mw, peak_month, peak_hour
+from fiscal_year_peak
 where getvariable('first_month') > 1;
 
 create temp table expected_peaks as

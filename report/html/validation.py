@@ -64,7 +64,7 @@ def _index(tables: Tables, statuses: dict[str, Row]) -> Table:
         total = _total_score(tables, territory)
         errors = [percent(status["mape_pct"], ""), percent(total.get("annual_error_pct"))]
         rows.append([territory, _state(status).capitalize(), number(status["months_compared"], 0), *errors])
-    header = ["Territory", "Verdict", "Months", "MAPE", "Error, latest 12 months"]
+    header = ["Territory", "Verdict", "Months", "MAPE", "Error, up to 12 months"]
     return Table("", header, rows, 2, links=[page_id("validation", territory) for territory in statuses])
 
 
@@ -189,7 +189,7 @@ def _scores(scores: list[Row]) -> Table:
         for row in scores
     ]
     totals = [place for place, row in enumerate(scores) if row["customer_class"] is None]
-    return Table("", ["", "Months", "MAPE", "RMSE, MWh", "Error, latest 12 months"], rows, totals=totals)
+    return Table("", ["", "Months", "MAPE", "RMSE, MWh", "Error, up to 12 months"], rows, totals=totals)
 
 
 def _load(months: list[Row]) -> Section:

@@ -1,4 +1,5 @@
--- The last year of history, the next three, every fifth and the last. Territories' peaks are added, so not coincident.
+-- The last year of history, the next three, every fifth and the last; all of a short horizon.
+-- Territories' peaks are added, so they are not coincident.
 with years as (
     select
         year, min(months) as months, count(*) as territories, max(forecast_months) as forecast_months,
@@ -34,5 +35,5 @@ select
     end as basis,
     retail_gwh, round(growth_pct, 2) as growth_pct, bundled_gwh, net_energy_gwh, peak_mw
 from grown
-where year between first_year - 1 and first_year + 2 or year = last_year or (year > first_year and year % 5 = 0)
+where year between first_year - 1 and first_year + if(last_year - first_year < 10, 10, 2) or year = last_year or (year > first_year and year % 5 = 0)
 order by year

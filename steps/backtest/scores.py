@@ -14,6 +14,7 @@ from ...project.settings import Settings
 from ...project.settings.backtest import BacktestSettings
 from .origin import forecast_from
 
+LEAST_COVERAGE_PCT = 80
 _FORECAST_NAMES = {"sales_mwh": "forecast_mwh", "sales_low_mwh": "low_mwh", "sales_high_mwh": "high_mwh"}
 
 
@@ -49,7 +50,21 @@ def backtest_territory(settings: Settings, inputs: Frames, elsewhere: Collection
         "backtest_totals": total,
         "backtest_total_scores": score_backtest(total, []),
     }
+    output.findings += _narrow_bands(output.tables["backtest_total_scores"], options.weather)
     return output
+
+
+def _narrow_bands(scores: pd.DataFrame, weather: str) -> list[Finding]:
+    coverage_pct = scores["band_coverage_pct"].iloc[0] if len(scores) else 100
+    if coverage_pct >= LEAST_COVERAGE_PCT:
+        return []
+    message = (
+        f"The total's 95% band held {coverage_pct:.0f}% of first-year months, so it understates the risk. Something "
+        "that the equations leave out, such as solar or a large customer, may have moved sales."
+    )
+    if weather == "normal":
+        message += " A least-squares band also leaves out the weather: `backtest.weather: observed` tells them apart."
+    return [Finding("backtest_bands_narrow", message)]
 
 
 def score_backtest(forecasts: pd.DataFrame, keys: list[str]) -> pd.DataFrame:

@@ -11,6 +11,7 @@ from ...common.errors import InputError
 from ...common.findings import Finding, Output
 from ...common.horizon import Horizon
 from ...common.names import fold, lookup, suggest
+from ...common.wording import count
 from ...models.by_year import held
 from ...models.departures import BUNDLED, CUSTOMERS, SALES, Cap, Move, allocate, delayed
 from ...project.settings import Settings
@@ -185,7 +186,9 @@ def _limit_findings(
 ) -> list[Finding]:
     findings = []
     if (years := np.flatnonzero(capped_mwh > 0.5)).size:
-        message = f"Direct access reaches its cap in {len(years)} years; the excess stays with its present supplier."
+        message = (
+            f"Direct access reaches its cap in {count(len(years), 'year')}; the excess stays with its present supplier."
+        )
         evidence = "; ".join(f"{first_year + year}: {capped_mwh[year]:,.0f} MWh" for year in years[:5])
         findings.append(Finding("direct_access_capped", message, "direct_access", evidence, "note"))
     for name, mwh in zip(names, overlap_mwh, strict=True):

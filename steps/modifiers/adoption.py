@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ...common.names import lookup
+from ...common.names import fold, lookup
 from ...models.bass import Effect, additions, effective_years, fit_bass, record_pairs
 from ...models.by_year import held
 from ...project.settings.modifiers import Solar, Vehicles
@@ -48,7 +48,25 @@ class Adoption:
     fitted: np.ndarray
 
 
-def read_record(context: Context, layer: str, technology: str) -> Record:
+def record_or_none(context: Context, layer: str, technology: str | None, may_start_from_none: bool) -> Record:
+    """A layer that names no technology, has no history and has nothing to fit starts from no units."""
+    adoption = context.inputs.get("adoption")
+    has_history = adoption is not None and fold(layer) in map(fold, adoption["technology"].unique())
+    if technology or has_history or not may_start_from_none:
+        return _read_record(context, layer, technology or layer)
+    context.note(
+        "adoption_starts_from_none", layer, "The `adoption` input has no history for it, so it starts from none."
+    )
+    units = np.append(np.full(context.history - 1, np.nan), 0.0)
+    return Record(units, units)
+
+
+def read_record(context: Context, layer: str, spec: Solar | Vehicles) -> Record:
+    is_set = None not in (spec.innovation, spec.imitation, spec.market_units or spec.market_per_customer)
+    return record_or_none(context, layer, spec.technology, is_set)
+
+
+def _read_record(context: Context, layer: str, technology: str) -> Record:
     rows = context.select(layer, "adoption", "technology", technology)
     if later := int((rows["month"] >= context.horizon.start).sum()):
         context.note("adoption_after_sales", layer, f"{later} records dated after the last sales month are not used.")

@@ -26,7 +26,7 @@ _RECENT_MONTHS = 24
 
 
 def solar(context: Context, layer: str, spec: Solar) -> list[Impact]:
-    record = read_record(context, layer, spec.technology or layer)
+    record = read_record(context, layer, spec)
     shares = context.class_shares(layer, spec.customer_class, spec.class_shares)
     drivers = []
     if spec.price or spec.tax_credit:
@@ -49,7 +49,7 @@ def solar(context: Context, layer: str, spec: Solar) -> list[Impact]:
 
 def recorded_solar(context: Context, layer: str, spec: Solar) -> list[Impact]:
     """The impact of the recorded systems alone, which needs no drivers."""
-    record = read_record(context, layer, spec.technology or layer)
+    record = read_record(context, layer, spec)
     capacity_mw = np.pad(_capacity(context, layer, spec, record)[0], (0, len(context.months) - record.months), "edge")
     shares = context.class_shares(layer, spec.customer_class, spec.class_shares)
     return [_impact(context, spec, capacity_mw, shares, _output(context, layer, spec))]

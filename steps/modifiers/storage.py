@@ -3,14 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from ...common.names import fold, lookup, suggest
+from ...common.names import lookup, suggest
 from ...models.bass import additions
 from ...models.by_year import interpolated
 from ...models.layer_shapes import DAYS_IN_MONTH, MONTH_OF_HOUR
 from ...models.storage import Battery, dispatch, market_share
 from ...project.settings.modifiers import Storage, Tariff
 from . import profiles
-from .adoption import Adoption, Record, filled, in_service, publish_adoption, publish_parameters, read_record
+from .adoption import Adoption, filled, in_service, publish_adoption, publish_parameters, record_or_none
 from .context import Context, Impact, OnlyElsewhere, Profile
 
 _DAYS = np.outer(DAYS_IN_MONTH, [5 / 7, 2 / 7])
@@ -46,7 +46,7 @@ def storage(context: Context, layer: str, spec: Storage) -> list[Impact]:
         message = "The tariff's spread does not cover a battery's losses, so none is dispatched and no more are bought."
         context.warn("storage_saves_nothing", layer, message)
 
-    record = _record(context, layer, spec)
+    record = record_or_none(context, layer, spec.technology, may_start_from_none=True)
     cost_usd = interpolated(spec.cost_usd, context.years + (context.month_of_year - 5.5) / 12)
     market = eligible * spec.eligible_share * market_share(cost_usd, savings_usd, spec.payback_sensitivity)
     ahead = market[record.months :]
@@ -87,17 +87,6 @@ def _solar_days(context: Context, year_kw: np.ndarray) -> np.ndarray:
     shifts = np.rint(offset_h.to_numpy() - context.standard_offset_h).astype(int)
     on_clock = np.array([np.roll(day, shift) for day, shift in zip(days, shifts, strict=True)])
     return np.repeat(np.maximum(on_clock, 0)[:, None], 2, axis=1)
-
-
-def _record(context: Context, layer: str, spec: Storage) -> Record:
-    adoption = context.inputs.get("adoption")
-    if spec.technology or (adoption is not None and fold(layer) in map(fold, adoption["technology"].unique())):
-        return read_record(context, layer, spec.technology or layer)
-    context.note(
-        "storage_starts_from_none", layer, "The `adoption` input has no history for it, so it starts from none."
-    )
-    units = np.append(np.full(context.history - 1, np.nan), 0.0)
-    return Record(units, units)
 
 
 def _profile(context: Context, days_mw: np.ndarray) -> Profile:

@@ -12,7 +12,7 @@ from .context import Context, Impact
 
 
 def vehicles(context: Context, layer: str, spec: Vehicles) -> list[Impact]:
-    record = read_record(context, layer, spec.technology or layer)
+    record = read_record(context, layer, spec)
     drivers = [
         Driver("ownership_cost", spec.ownership_cost, Effect(-1, spec.ownership_cost_effect)),
         Driver("range", spec.range, Effect(1, spec.range_effect)),
@@ -25,7 +25,7 @@ def vehicles(context: Context, layer: str, spec: Vehicles) -> list[Impact]:
 
 def recorded_vehicles(context: Context, layer: str, spec: Vehicles) -> list[Impact]:
     """The impact of the recorded vehicles alone, which needs no drivers."""
-    record = read_record(context, layer, spec.technology or layer)
+    record = read_record(context, layer, spec)
     return [
         _impact(context, layer, spec, np.pad(filled(record.units), (0, len(context.months) - record.months), "edge"))
     ]

@@ -39,11 +39,12 @@ class BaseLoad:
         calendar_sales: pd.DataFrame,
         variables: pd.DataFrame | None,
         anchor: pd.DataFrame | None,
+        surprise: float,
     ) -> None:
         self.settings, self.horizon, self.model, self._daily_weather = settings, horizon, model, daily_weather
         self.findings: list[Finding] = []
         self.months = Months.of(calendar_sales, variables, model, horizon, settings.timezone)
-        self.losses: Losses = choose_losses(settings.losses, self.months, model, anchor, self.findings)
+        self.losses: Losses = choose_losses(settings.losses, self.months, model, anchor, surprise, self.findings)
         method = choose_peak_method(settings, model, self.findings)
         self._rules = (
             None if method == "simulation" else PeakRules(settings, method, model, calendar_sales, self.findings)
@@ -167,11 +168,13 @@ def base_load(
     *,
     variables: pd.DataFrame | None = None,
     anchor: pd.DataFrame | None = None,
+    surprise: float = 0,
     elsewhere: Collection[str] = (),
 ) -> BaseLoad:
     """`variables` tells what the sales equations added back, and `elsewhere` the names that other territories have.
 
     For a scenario, `anchor` is the `load_anchor` table of the base scenario's `forecast_system`, if it has one.
+    `surprise` is from `outlook.driver_surprise`.
     """
     shapes, name, findings = inputs.get("shapes"), settings.hourly.shape, []
     own = [] if shapes is None or name is None else shapes["shape"].unique()
@@ -181,7 +184,7 @@ def base_load(
             Finding("hourly_shape_elsewhere", "Only other territories have this shape.", name, severity="note")
         )
     model = LoadModel.from_tables(load_model)
-    base = BaseLoad(settings, horizon, shapes, model, daily_weather, calendar_sales, variables, anchor)
+    base = BaseLoad(settings, horizon, shapes, model, daily_weather, calendar_sales, variables, anchor, surprise)
     base.findings += findings
     return base
 

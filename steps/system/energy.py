@@ -47,6 +47,7 @@ def choose_losses(
     months: Months,
     model: LoadModel | None,
     anchor: pd.DataFrame | None,
+    surprise: float,
     findings: list[Finding],
 ) -> Losses:
     has_model = model is not None and model.energy_mwh is not None
@@ -85,7 +86,7 @@ def choose_losses(
     function = LossFunction(**curve, transmission=settings.transmission, unaccounted=settings.unaccounted)
     if method != "hourly_model" or model is None or model.energy_mwh is None:
         return Losses(method, function, ratio)
-    first_year, discount = _first_year(months, model.energy_mwh, anchor)
+    first_year, discount = _first_year(months, model.energy_mwh, anchor, surprise)
     message = f"Before modifiers, the first year's load is {np.expm1(first_year):+.1%} on that at the end of history."
     if len(months.with_load) >= 12:
         message += f" Sales imply {np.expm1(first_year + discount):+.1%}; the difference is unaccounted energy."
@@ -149,11 +150,14 @@ def require_deliverable(values: np.ndarray) -> np.ndarray:
     return values
 
 
-def _first_year(months: Months, model_mwh: np.ndarray, anchor: pd.DataFrame | None) -> tuple[float, float]:
+def _first_year(
+    months: Months, model_mwh: np.ndarray, anchor: pd.DataFrame | None, surprise: float
+) -> tuple[float, float]:
     """The log change in level from the end of history to the first forecast year, and the discount taken off it.
 
     Under the base scenario's `anchor` the discount is the base's, so all that a scenario changes reaches load.
     Self-generation that the sales equations added back is followed in full, since its layer takes it off again.
+    So is the `surprise` in the drivers' outlook.
     """
     count = min(len(model_mwh), 12)
     first = np.arange(months.history, months.history + count)
@@ -170,7 +174,7 @@ def _first_year(months: Months, model_mwh: np.ndarray, anchor: pd.DataFrame | No
         noise = float(np.sqrt(np.mean(np.diff(kept) ** 2))) if len(kept) > 1 else ASSUMED_NOISE
         implied = float(np.log(ahead) - kept[-1])
         added_back = float(np.log1p(months.added_back_mwh[years[-1]].sum() / months.sales_mwh[years[-1]].sum()))
-        discount = sales_discount(implied - added_back, noise)
+        discount = sales_discount(implied - added_back - surprise, noise)
     if anchor is not None:
         discount = float(anchor["discount"].iloc[0])
     return implied - discount, discount

@@ -11,7 +11,7 @@ from ...project.settings import Settings
 from .base import BaseLoad
 from .coincidence import with_layers
 from .energy import past_energy, require_deliverable
-from .peak_tables import BundledShare, annual_peak, peak_demand
+from .peak_tables import BundledShare, peak_demand, with_normalised, yearly_peaks
 
 
 def forecast_system(
@@ -39,11 +39,25 @@ def forecast_system(
     peak_only_mw = _peak_only(base, layers, cases.peak_mw[0])
     cases = _with_peak_only(settings, cases, peak_only_mw)
     paths = None if paths is None else _with_peak_only(settings, paths, peak_only_mw)
+    if load_mw is not None and "hourly_forecast" in output.tables:
+        cases = _at_published_hours(base, cases, load_mw)
     output.tables["peak_demand"] = peak_demand(base, cases, share)
-    output.tables["annual_peak"] = annual_peak(settings.peak, base, cases, paths, share)
+    output.tables["annual_peak"] = with_normalised(yearly_peaks(settings.peak, base, cases, paths, share, 1), base)
+    output.tables["fiscal_year_peak"] = yearly_peaks(
+        settings.peak, base, cases, paths, share, settings.fiscal_year_start
+    )
     if base.losses.discount is not None:
         output.tables["load_anchor"] = pd.DataFrame({"discount": [base.losses.discount]})
     return output
+
+
+def _at_published_hours(base: BaseLoad, cases: Extremes, load_mw: np.ndarray) -> Extremes:
+    """The 1-in-2 case names the hour in which `hourly_forecast` peaks, so that the tables agree."""
+    clock, peak_hour = base.clock, cases.peak_hour.copy()
+    for month in np.flatnonzero(~base.is_observed).tolist():
+        span = clock.month_hours(month)
+        peak_hour[0, month] = clock.hour[span][load_mw[span].argmax()]
+    return Extremes(cases.peak_mw, peak_hour, cases.minimum_mw)
 
 
 def _peak_only(base: BaseLoad, layers: list[Layer], peak_mw: np.ndarray) -> np.ndarray:

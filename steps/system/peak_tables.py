@@ -1,4 +1,4 @@
-"""`peak_demand` and `annual_peak`."""
+"""`peak_demand`, `annual_peak` and `fiscal_year_peak`."""
 
 import numpy as np
 import pandas as pd
@@ -33,15 +33,25 @@ def peak_demand(base: BaseLoad, cases: Extremes, share: BundledShare) -> pd.Data
     return _frame(parts)
 
 
-def annual_peak(
-    peak: PeakSettings, base: BaseLoad, cases: Extremes, paths: Extremes | None, share: BundledShare
+def yearly_peaks(
+    peak: PeakSettings, base: BaseLoad, cases: Extremes, paths: Extremes | None, share: BundledShare, first_month: int
 ) -> pd.DataFrame:
+    """For years that start in `first_month`, numbered by the calendar year in which they end."""
     parts = []
     if (recorded := _recorded(base)) is not None:
-        parts.append(_annual_rows(peak, recorded[0], ("actual",), recorded[1], share, are_paths=False))
+        parts.append(_annual_rows(peak, recorded[0], ("actual",), recorded[1], share, first_month, are_paths=False))
     dates = base.months.dates[base.months.forecast]
-    parts.append(_annual_rows(peak, dates, WEATHER_CASES, paths or cases, share, are_paths=paths is not None))
-    table = _frame(parts)
+    ahead = _annual_rows(peak, dates, WEATHER_CASES, paths or cases, share, first_month, are_paths=paths is not None)
+    # A year's 1-in-2 hour is that of its month in `peak_demand`.
+    expected = np.flatnonzero(ahead["weather_case"] == WEATHER_CASES[0])
+    year, month = _year_and_month(dates, first_month)
+    hour_of = dict(zip(zip(year + 1970, month + 1, strict=True), cases.peak_hour[0], strict=True))
+    ahead["peak_hour"][expected] = [hour_of[ahead["year"][row], ahead["peak_month"][row]] for row in expected]
+    parts.append(ahead)
+    return _frame(parts)
+
+
+def with_normalised(table: pd.DataFrame, base: BaseLoad) -> pd.DataFrame:
     if base.model is None or base.model.normalised_peaks is None or base.model.normalised_peaks.empty:
         return table
     normalised = base.model.normalised_peaks
@@ -77,10 +87,11 @@ def _annual_rows(
     names: tuple[str, ...],
     extremes: Extremes,
     share: BundledShare,
+    first_month: int,
     are_paths: bool,
 ) -> Columns:
     """The highest month of each row of `extremes`. Paths are then reduced to the weather cases."""
-    year, month = np.divmod(month_numbers(dates), 12)
+    year, month = _year_and_month(dates, first_month)
     years, place = np.unique(year, return_inverse=True)
 
     def by_year(values: np.ndarray, blank: float) -> np.ndarray:
@@ -108,6 +119,12 @@ def _annual_rows(
         "peak_month": peak_month.T.ravel() + 1,
         "peak_hour": peak_hour.T.ravel(),
     }
+
+
+def _year_and_month(dates: np.ndarray, first_month: int) -> tuple[np.ndarray, np.ndarray]:
+    """Years since 1970, and calendar months from 0."""
+    numbers = month_numbers(dates)
+    return (numbers + (13 - first_month) % 12) // 12, numbers % 12
 
 
 def _frame(parts: list[Columns]) -> pd.DataFrame:

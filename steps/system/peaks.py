@@ -79,6 +79,7 @@ class PeakRules:
         else:
             self.spread[:] = peak.spread
         typical = factors.assumed_load_factors(_industrial_share(calendar_sales))[season]
+        self.is_assumed = bool(assumed["load factors"].all())
         self.load_factor = np.where(np.isnan(load_factor), typical, load_factor)
         # A flatter load has a higher minimum too.
         flatness = (1 / self.load_factor - 1) / (1 / factors.ASSUMED_LOAD_FACTORS[season] - 1)
@@ -92,7 +93,7 @@ class PeakRules:
     def peaks(self, months: Months, mean_mw: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Peaks by case and month, and minimums by month [MW], given mean load in normal weather."""
         model, month = self.model, months.month_of_year[months.forecast] - 1
-        peak_mw = mean_mw / self.load_factor[month]
+        peak_mw = (factors.steady_pattern(mean_mw) if self.is_assumed else mean_mw) / self.load_factor[month]
         if model is not None and model.peak_line is not None:
             peak_mw = model.peak_line[month] + model.peak_line[-1] * mean_mw * months.hours[months.forecast]
         cases_mw = peak_mw * (1 + CASE_DEVIATIONS[:, None] * self.spread[month])

@@ -169,3 +169,9 @@ def test_misuse_exits_2_with_the_remedy(project, arguments, said):
     places = {"missing": project / "no", "project": project, "release": find_release(project).folder}
     code, _, error = command(*(argument.format(**places) for argument in arguments))
     assert code == 2 and said in error
+
+
+def test_signing_a_validation_signs_the_forecast_that_it_carries(project):
+    forecast = find_release(project).id
+    run_inline(write_project(project, last="2019-02"), "validation")
+    assert command_json("sign", project, "--by", "x")["release"] == forecast

@@ -1,6 +1,7 @@
 """The forecast's steps together, against the planted truth."""
 
 import json
+import math
 
 import duckdb
 import pandas as pd
@@ -194,3 +195,30 @@ def test_clock_hours_are_read_in_each_territorys_own_zone():
 
     hours = in_own_zones("hourly_load", read, "America/New_York", {"west": "America/Los_Angeles"}).tables["hourly_load"]
     assert dict(zip(hours["territory"], hours["hour_start"].dt.hour, strict=True)) == {"East": 17, "West": 20}
+
+
+def test_a_layer_on_a_misspelled_class_is_refused_by_check(project):
+    write_project(
+        project, more_settings="modifiers: {plant: {kind: project, customer_class: comercial, mw: 5, start: 2019-06}}"
+    )
+    with pytest.raises(api.InputError, match="`modifiers.plant` names `comercial`"):
+        api.check(project)
+
+
+def test_fiscal_year_peaks_end_in_june(project):
+    highest = "select max(peak_mw) from peak_demand where weather_case = '1-in-10' and month between ? and ?"
+    fiscal = rows(
+        project, "select year, is_partial, peak_mw from fiscal_year_peak where weather_case = '1-in-10' order by year"
+    )
+    assert fiscal == [
+        (year, year != 2020, value(project, highest, f"{year - 1}-07-01", f"{year}-06-01"))
+        for year in (2019, 2020, 2021)
+    ]
+
+
+def test_vehicles_with_every_parameter_set_start_from_none(project):
+    cars = "{kind: vehicles, customer_class: residential, market_units: 50000, innovation: 0.01, imitation: 0.3}"
+    run_inline(write_project(project, more_settings=f"modifiers: {{cars: {cars}}}"))
+    decay = math.exp(-0.31 * 2)
+    units = value(project, "select units from adoption_forecast where month = '2020-12-01'")
+    assert units == pytest.approx(50_000 * (1 - decay) / (1 + 30 * decay))

@@ -11,6 +11,12 @@ select territory, scenario, year(month) as year, weather_case, is_forecast, coun
     max(peak_mw) + is_forecast::integer as peak_mw, max(bundled_peak_mw) as bundled_peak_mw,
     arg_max(month(month), peak_mw) as peak_month, 17 as peak_hour
 from peak_demand group by territory, scenario, year(month), weather_case, is_forecast;
+
+insert into fiscal_year_peak by name
+select territory, scenario, year(month + interval 6 months) as year, weather_case, is_forecast, count(*) < 12 as is_partial,
+    max(peak_mw) + is_forecast::integer as peak_mw, max(bundled_peak_mw) as bundled_peak_mw,
+    arg_max(month(month), peak_mw) as peak_month, 17 as peak_hour
+from peak_demand group by territory, scenario, year(month + interval 6 months), weather_case, is_forecast;
 insert into hourly_history by name
 select territory, 'base' as scenario, hour_start, hour_start::timestamp as local_time, date '2023-11-01' as month,
     10 * size as load_mw, 3 as wholesale_mw

@@ -110,7 +110,7 @@ def test_fiscal_years_in_another_scenario(release, tmp_path, odd_name):
         ("Actual", 198),
         ("Forecast", 420),
     ]
-    assert by_year(book["Form 1.5"])[2025]["1-in-10"] == 2 * (40 + 2 + 10)
+    assert by_year(book["Form 1.5"])[2025]["1-in-10"] == 2 * (40 + 2 + 10) + 1
 
 
 def test_territories_hours_are_added_and_a_long_form_is_continued(portfolio, tmp_path, monkeypatch):

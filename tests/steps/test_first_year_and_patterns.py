@@ -1,0 +1,43 @@
+"""What reaches the first year's load, and what is smoothed on the way to it."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from loadbook.models.layer_energy import spread_periods
+from loadbook.models.load_factors import steady_pattern
+from loadbook.steps.system.outlook import driver_surprise
+
+
+def surprise(drop, target="log(sales_mwh)", term="log(employment)", target_mean=1.0):
+    """A class with a quarter of sales, whose driver adds 0.01 a year and then loses `drop` for good."""
+    months = pd.date_range("2010-01", "2021-12", freq="MS")
+    effect = 0.01 * np.arange(len(months)) / 12 - drop * (months >= "2020-01")
+    contributions = pd.DataFrame({"equation": "shops.sales", "month": months, "term": term, "contribution": effect})
+    fit = {"equation": "shops.sales", "explains": "sales", "customer_class": "shops", "region": "all"}
+    equations = pd.DataFrame([fit | {"target": target, "target_mean": target_mean}])
+    ahead = pd.DataFrame({"month": months[-24:], "region": "all"})
+    forecast = pd.concat(
+        [ahead.assign(customer_class=name, sales_mwh=mwh) for name, mwh in (("shops", 1), ("homes", 3))]
+    )
+    return driver_surprise(contributions, equations, forecast, ["Employment"])
+
+
+def test_only_a_drivers_departure_from_its_usual_growth_is_a_surprise():
+    assert surprise(0) == pytest.approx(0, abs=1e-12)
+    assert surprise(0.08) == pytest.approx(-0.02)
+    assert surprise(0.08, target="sales_mwh", target_mean=2) == pytest.approx(-0.01)
+    assert surprise(0.08, term="unemployment") == 0
+
+
+def test_a_month_that_swings_with_its_weekdays_is_steadied_and_each_year_keeps_its_total():
+    swing = np.zeros((4, 12))
+    swing[:, 6:8] = [[3, -3], [-3, 3], [3, -3], [-3, 3]]
+    growth = np.array([[1], [1.1], [1.2], [1.3]])
+    assert steady_pattern(((100 + swing) * growth).ravel()) == pytest.approx(np.repeat(100 * growth, 12))
+
+
+def test_a_small_first_year_beside_a_large_second_keeps_its_first_months():
+    level = spread_periods(np.array([0, 12, 24]), np.full(3, 12), np.array([100.0, 1550, 3000]), np.ones(36))
+    assert level.reshape(3, 12).sum(axis=1) == pytest.approx([100, 1550, 3000])
+    assert level[:6].sum() > 15
