@@ -201,7 +201,7 @@ def test_a_layer_on_a_misspelled_class_is_refused_by_check(project):
     write_project(
         project, more_settings="modifiers: {plant: {kind: project, customer_class: comercial, mw: 5, start: 2019-06}}"
     )
-    with pytest.raises(api.InputError, match="`modifiers.plant` names `comercial`"):
+    with pytest.raises(api.InputError, match=r"`modifiers\.plant` names `comercial`"):
         api.check(project)
 
 

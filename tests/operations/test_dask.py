@@ -15,13 +15,10 @@ distributed = pytest.importorskip("distributed", reason="needs the dask extra")
 pytestmark = pytest.mark.xdist_group("server")
 
 DIE_ONCE = """
-import functools, os, signal
+import os, signal
 from loadbook.steps import sales
 
-real = sales.forecast_group
-
-@functools.wraps(real)
-def fatal(*arguments):
+def fatal(*arguments, real=sales.forecast_group):
     try:
         os.mkdir({marker!r})
     except FileExistsError:
