@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from ...models.off_season import off_season
 from .arrays import Columns, by_group, log_of_positive, median, run_lengths, shifted, values, window
 from .grid import SalesGrid
 
@@ -51,20 +52,25 @@ def _units(grid: SalesGrid) -> Columns:
 
 
 def _history(series: SalesGrid, totals: SalesGrid) -> Columns:
-    def months_missing_before(grid: SalesGrid) -> np.ndarray:
-        months = np.arange(grid.shape[1])
-        latest = shifted(np.fmax.accumulate(np.where(grid.known, months, np.nan), axis=1), -1)
-        return np.where(grid.known, months - latest - 1, np.nan)
+    def months_missing_before(grid: SalesGrid, months_due: np.ndarray) -> np.ndarray:
+        latest = shifted(np.fmax.accumulate(np.where(grid.known, months_due, np.nan), axis=1), -1)
+        return np.where(grid.known, months_due - latest - 1, np.nan)
 
+    first = series.in_territory(series.known.argmax(axis=1), np.minimum)
+    last = series.in_territory(series.last, np.maximum)
+    due = np.cumsum(~off_season(series.known, first, last), axis=1)
+    rows = np.arange(len(due))
+    has_stopped = due[rows, last] > due[rows, series.last]
+    adrift = months_missing_before(totals, np.arange(totals.shape[1]))
     months_left = np.cumsum(totals.known[:, ::-1], axis=1)[:, ::-1]
     months_given = totals.known.sum(axis=1)
     longest = np.where(np.arange(len(months_given)) == months_given.argmax(), months_given, np.nan)
     return {
         "longest_history_months": totals.once(totals.at_end(longest)),
         "history_months": series.once(series.at_end(series.known.sum(axis=1))),
-        "months_missing": series.once(months_missing_before(series)),
-        "months_adrift": totals.once(np.where(months_left <= 3, months_missing_before(totals), np.nan)),
-        "months_behind": series.once(series.at_end(series.in_territory(series.last, np.maximum) - series.last)),
+        "months_missing": series.once(months_missing_before(series, due)),
+        "months_adrift": totals.once(np.where(months_left <= 3, adrift, np.nan)),
+        "months_behind": series.once(series.at_end(np.where(has_stopped, last - series.last, 0))),
     }
 
 

@@ -7,6 +7,7 @@ import pandas as pd
 
 from ...common.horizon import Horizon
 from ...common.names import WHOLE_CLASS
+from ...models.off_season import off_season
 from ...models.periods import month_number, month_numbers
 
 LEAD_IN_MONTHS = 24
@@ -24,6 +25,8 @@ class SalesHistory:
     customers: np.ndarray
     revenue_usd: np.ndarray
     in_fit: np.ndarray
+    off_season: np.ndarray
+    """True in the calendar months that a series lacks every year."""
 
 
 def sales_history(sales: pd.DataFrame, horizon: Horizon) -> SalesHistory:
@@ -49,4 +52,5 @@ def sales_history(sales: pd.DataFrame, horizon: Horizon) -> SalesHistory:
     if "in_fit" in sales:
         in_fit &= summed(~sales["in_fit"].to_numpy(dtype=bool)) == 0
     series = [(str(classes[code // len(regions)]), str(regions[code % len(regions)])) for code in codes]
-    return SalesHistory(series, months, sales_mwh, total("customers"), total("revenue_usd"), in_fit)
+    unbilled = off_season(~np.isnan(sales_mwh), LEAD_IN_MONTHS, last - months[0])
+    return SalesHistory(series, months, sales_mwh, total("customers"), total("revenue_usd"), in_fit, unbilled)

@@ -1,5 +1,6 @@
 """Everything that the sales equations explain and are explained by, month by month."""
 
+from calendar import month_name
 from collections.abc import Collection, Mapping
 
 import numpy as np
@@ -7,6 +8,7 @@ import pandas as pd
 
 from ...common.findings import Finding, Output
 from ...common.horizon import Horizon
+from ...common.names import WHOLE_CLASS
 from ...models.billing import calendar_schedule
 from ...models.periods import Days, day_text, first_days, month_dates, month_numbers, spans_text
 from ...models.weather import daylight_hours, water_year_total
@@ -53,12 +55,16 @@ def prepare(
 
     output = monthly_drivers(settings, horizon, inputs.get("drivers"), months, elsewhere)
     is_forecast = np.arange(len(months)) >= len(months) - horizon.months
-    in_fit = _in_fit(history, measured, climate.days, weathers[0].recorded, output.findings)
+    # A month with no meter read is already explained by its zero billing days.
+    is_off_season = history.off_season & (measured["billing_days"] > 0)
+    output.findings += _off_season_findings(history, is_off_season)
+    in_fit = _in_fit(history, is_off_season, measured, climate.days, weathers[0].recorded, output.findings)
     if horizon.weather == "observed":
         output.findings.append(_observed_finding(measured["recorded_share"][0, is_forecast]))
     arrays = {
         "in_fit": in_fit,
-        "sales_mwh": history.sales_mwh,
+        "is_off_season": is_off_season,
+        "sales_mwh": np.where(is_off_season, 0, history.sales_mwh),
         "customers": history.customers,
         "revenue_usd": history.revenue_usd,
         **_self_generation(settings, inputs, history, elsewhere),
@@ -123,8 +129,28 @@ def _by_month(
     return columns
 
 
+def _off_season_findings(history: SalesHistory, is_off_season: np.ndarray) -> list[Finding]:
+    findings = []
+    for row in np.flatnonzero(is_off_season.any(axis=1)):
+        customer_class, region = history.series[row]
+        subject = customer_class if region == WHOLE_CLASS else f"{customer_class} / {region}"
+        months = history.months[is_off_season[row]]
+        names = ", ".join(month_name[month + 1] for month in np.unique(months % 12))
+        message = (
+            f"{subject} has no sales in {names} of any year, so its equations count those months as zero sales. "
+            "Its history is published as reported. If bills are missing, add them."
+        )
+        findings.append(Finding("off_season_zero", message, subject, spans_text(months, "M")))
+    return findings
+
+
 def _in_fit(
-    history: SalesHistory, measured: Mapping[str, np.ndarray], days: Days, recorded: np.ndarray, findings: list[Finding]
+    history: SalesHistory,
+    is_off_season: np.ndarray,
+    measured: Mapping[str, np.ndarray],
+    days: Days,
+    recorded: np.ndarray,
+    findings: list[Finding],
 ) -> np.ndarray:
     """Leaves out months with no meter read, and those whose weather is mostly unknown."""
     unread = history.in_fit & (measured["billing_days"] == 0)
@@ -133,7 +159,7 @@ def _in_fit(
         findings.append(
             Finding("month_not_read", message, evidence=spans_text(history.months[unread.any(axis=0)], "M"))
         )
-    usable = history.in_fit & ~unread
+    usable = (history.in_fit & ~unread) | is_off_season
     share = measured["recorded_share"]
     if (lacking := (usable & (share < 1 - 1e-6)).any(axis=0)).any():
         left_out = (usable & (share < MIN_RECORDED_SHARE)).any(axis=0)

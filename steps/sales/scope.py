@@ -18,6 +18,7 @@ from .model import Model
 from .plan import TOP_DOWN
 
 _LONGEST_LEAD_IN_MONTHS = 360
+_FLAGS = {"in_fit", "is_forecast", "is_off_season"}
 
 Derived = Mapping[Name, Callable[["Scope"], None]]
 """Variables that are built on first use, each with the function that puts it in `values` or `definitions`."""
@@ -174,7 +175,7 @@ class Scope:
         }
         if text in SIGNATURES:
             return f"`{text}` is a function. Write `{text}({', '.join(SIGNATURES[text])})`."
-        known = [*(self._columns - {"in_fit", "is_forecast"}), *self.data.driver_names, *self.data.settings.equations]
+        known = [*(self._columns - _FLAGS), *self.data.driver_names, *self.data.settings.equations]
         known += [*(derived[0] for derived in self._derived), "trend", "months", *TOP_DOWN]
         if len(name) > 1:
             known = [
