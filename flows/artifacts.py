@@ -44,5 +44,5 @@ def _table(rows: Rows) -> str:
 
 
 def _text(value: object) -> str:
-    """Users' names stay text: whatever Markdown or HTML would act on becomes a character reference."""
-    return re.sub(r"[\\`*_\[\]<>&|!~\n]", lambda found: f"&#{ord(found[0])};", str(value))
+    """Users' names stay text: whatever Markdown or HTML would act on is escaped."""
+    return re.sub(r"[\\*\[\]<>|~]|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", " ".join(str(value).replace("`", "").split()))
