@@ -154,4 +154,11 @@ def _billed_share(grid: SalesGrid, swings: float) -> np.ndarray:
     spread = np.where(np.isnan(grid.season), 0.2, grid.swing[:, None])
     customer_share = grid.customers / np.fmin.reduce(window(grid.customers, -3, -1), axis=-1)
     clearly_short = (share < np.exp(-np.maximum(swings * spread, 0.06 * swings))) | (customer_share < 0.85)
-    return grid.on_rows(np.where(clearly_short, np.maximum(share, 0), np.nan))
+    return grid.on_rows(np.where(clearly_short & ~_nothing_due(grid), np.maximum(share, 0), np.nan))
+
+
+def _nothing_due(grid: SalesGrid) -> np.ndarray:
+    """Months that had no sales in most of the last three years, or that follow two in season with none."""
+    out_of_season = median(np.stack([shifted(grid.sales, -12 * years) for years in (1, 2, 3)], axis=-1)) <= 0
+    is_silent = (grid.sales == 0) & ~out_of_season
+    return out_of_season | (window(is_silent * 1.0, -2, -1) == 1).all(axis=-1)

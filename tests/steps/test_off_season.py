@@ -63,3 +63,19 @@ def test_an_off_season_is_neither_a_gap_nor_an_end():
     assert not {"sales_gap", "class_ends_early"} & codes(checked(with_homes(season)))
     assert "1 gap" in finding(checked(with_homes(season.delete(7))), "sales_gap").message
     assert "class_ends_early" in codes(checked(with_homes(season[:-1])))
+
+
+@pytest.mark.parametrize(
+    ("sales_mwh", "last", "is_partial"),
+    [
+        (100.0 * SUMMER, "2019-01", False),
+        (100.0 * SUMMER, "2019-10", False),
+        (100.0 * (MONTHS < "2019-03"), "2019-12", False),
+        (100.0 * (SUMMER & (MONTHS < "2019-05")), "2019-05", True),
+        (100.0 * (MONTHS < "2019-12"), "2019-12", True),
+    ],
+)
+def test_a_last_zero_is_partly_billed_only_where_sales_were_due(sales_mwh, last, is_partial):
+    output = checked(with_homes(MONTHS, sales_mwh, last))
+    assert ("partly_billed" in codes(output)) == is_partial
+    assert (~output.tables["sales"]["in_fit"]).sum() == is_partial
