@@ -16,6 +16,9 @@ from ..prepare.sales_history import SalesHistory, sales_history
 from ..prepare.variables import MIN_RECORDED_SHARE
 from .adjustment import Adjuster
 
+IDLE_SHARE = 0.01
+"""A forecast within this share of its series' largest month is about nothing."""
+
 
 @dataclass
 class Comparison(Output):
@@ -60,11 +63,14 @@ def compare_sales(
     billed = (member @ known > 0) & ~np.isnan(forecast_mwh)
     last = len(months) - 2
     unfinished = known & ~history.in_fit
-    unfinished[:, last] |= known[:, last - 1] & ~known[:, last]
+    at_origin = month_number(origin) - months[0]
+    idle_regions = _is_idle(_grid(regional, "sales_mwh", history.series, months), history.sales_mwh, at_origin)
+    unfinished[:, last] |= known[:, last - 1] & ~known[:, last] & ~idle_regions[:, last]
+    idle = ~billed & _is_idle(forecast_mwh, actual_mwh, at_origin)
     partial = billed & (member @ unfinished > 0)
     no_weather = billed & ~partial & (member @ (known & (adjusted.recorded_share < MIN_RECORDED_SHARE)) > 0)
     compared = billed & ~partial & ~no_weather
-    _report_left_out(result, history, classes, member, billed, partial, no_weather)
+    _report_left_out(result, history, classes, member, billed.any(axis=0) & ~billed & ~idle, partial, no_weather)
     is_short = (member @ (adjusted.recorded_share < 1 - 1e-6) > 0) & compared
     if is_short.any():
         message = "Some days of these months have no recorded weather. They are taken as normal."
@@ -100,16 +106,24 @@ def compare_sales(
         for row, (name, own) in enumerate(zip(classes, compared, strict=True))
         if own.any()
     )
-    expected = billed.any(axis=1) | (member @ known[:, month_number(origin) - months[0]] > 0)
-    if (whole := compared[expected].all(axis=0)).any():
-        forecast, actual = (values[expected][:, whole].sum(axis=0) for values in (forecast_mwh, adjusted_mwh))
+    expected = billed.any(axis=1) | (member @ (known | history.off_season)[:, at_origin] > 0)
+    if (whole := (compared | idle)[expected].all(axis=0) & compared.any(axis=0)).any():
+        forecast, actual = (
+            np.where(compared, mwh, 0)[expected][:, whole].sum(axis=0) for mwh in (forecast_mwh, adjusted_mwh)
+        )
         result.tables["total_validation_scores"] = pd.DataFrame([maths.scores(months[whole], forecast, actual)])
         result.latest_error_pct = float(maths.error_pct(forecast, actual)[-1])
-    if (behind := expected & ~(member @ known[:, last - 1 :] > 0).any(axis=1)).any():
+    if (behind := expected & ~((member @ known > 0) | idle)[:, last - 1 : last + 1].any(axis=1)).any():
         result.lacking.append(f"The last two sales months have nothing for {', '.join(classes[behind])}.")
     elif not whole.any():
         result.lacking.append(f"No month after {origin:%Y-%m} is fully billed for every class yet.")
     return result
+
+
+def _is_idle(forecast_mwh: np.ndarray, actual_mwh: np.ndarray, at_origin: int) -> np.ndarray:
+    """Where about nothing was forecast, beside the row's largest month in the year either side of the origin."""
+    around = np.hstack([actual_mwh[:, at_origin - 11 : at_origin + 1], forecast_mwh[:, at_origin + 1 : at_origin + 13]])
+    return np.abs(forecast_mwh) <= IDLE_SHARE * np.abs(np.nan_to_num(around)).max(axis=1, keepdims=True)
 
 
 def _grid(frame: pd.DataFrame, column: str, keys: list[tuple[str, ...]], months: np.ndarray) -> np.ndarray:
@@ -129,7 +143,7 @@ def _report_left_out(
     history: SalesHistory,
     classes: np.ndarray,
     member: np.ndarray,
-    billed: np.ndarray,
+    missing: np.ndarray,
     partial: np.ndarray,
     no_weather: np.ndarray,
 ) -> None:
@@ -138,15 +152,15 @@ def _report_left_out(
         result.findings.append(
             Finding("class_not_forecast", f"{name} is new since the forecast, and is left out.", name)
         )
-    for name, own_billed, own_partial in zip(classes, billed, partial, strict=True):
+    for name, own_missing, own_partial in zip(classes, missing, partial, strict=True):
         if own_partial.any():
             message = (
                 f"{name} is only partly billed in these months, so they are left out of its scores and the total's."
             )
             result.findings.append(Finding("month_not_compared", message, name, spans_text(months[own_partial], "M")))
-        if (missing := billed.any(axis=0) & ~own_billed).any():
+        if own_missing.any():
             message = f"{name} has no sales in these months, though other classes do."
-            result.findings.append(Finding("class_not_billed", message, name, spans_text(months[missing], "M")))
+            result.findings.append(Finding("class_not_billed", message, name, spans_text(months[own_missing], "M")))
     if no_weather.any():
         lacking = spans_text(months[no_weather.any(axis=0)], "M")
         result.lacking.append(f"Sales of {lacking} lack their weather, and cannot be adjusted or compared.")

@@ -177,6 +177,18 @@ def test_stale_inputs():
         assert status(output)["stale"] and reason in status(output)["reason"]
 
 
+@pytest.mark.parametrize("idle_mwh", [0, 2])
+def test_a_class_with_no_row_where_about_nothing_was_forecast_is_not_missing(idle_mwh):
+    in_season = YEAR.month.isin([5, 6, 7, 8, 9])
+    pumps = sales(YEAR, np.where(in_season, 1000, idle_mwh), name="pumps")
+    forecast = pd.concat([sales(YEAR), sales(YEAR, 0, name="closed"), pumps])
+    output = validate(pd.concat([sales(YEAR), pumps[in_season]]), forecast)
+    assert status(output)[["months_compared", "mape_pct", "stale"]].tolist() == [12, 0, False]
+    assert not {"class_not_billed", "month_not_compared"} & codes(output)
+    late = status(validate(sales(YEAR[:6]), forecast))
+    assert late["months_compared"] == 4 and late["stale"] and "nothing for pumps." in late["reason"]
+
+
 def test_a_replay_of_old_sales_is_not_stale():
     output = validate(sales(YEAR[:3]))
     assert not status(output)["stale"]
