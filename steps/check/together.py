@@ -8,6 +8,7 @@ import pandas as pd
 from ...common.errors import InputError
 from ...common.findings import Finding, Output
 from ...common.names import fold
+from ...common.wording import count
 from ...project.settings import Settings
 
 _SHOWN = 6
@@ -84,7 +85,7 @@ def _books_agree(sales: pd.DataFrame, months: np.ndarray, books: pd.DataFrame, t
     if apart.size:
         message = (
             f"Billed sales differ from the accounting total by more than {100 * tolerance:g}% in {apart.size} of "
-            f"{shared.size} months. The bills are used. "
+            f"{count(shared.size, 'month')}. The bills are used. "
             "Look for a missing class or cycle, or for unbilled sales in the books."
         )
         evidence = "; ".join(

@@ -9,6 +9,7 @@ import pandas as pd
 from ...common.errors import InputError
 from ...common.findings import Finding
 from ...common.names import WHOLE_CLASS, fold, suggest
+from ...common.wording import count
 from ...models import billing as maths
 from ...models.day_types import holidays_in
 from ...models.periods import day_dates, day_numbers, first_days, month_dates, month_numbers, month_text, spans_text
@@ -174,7 +175,9 @@ class ReadSchedules:
     def _report_generated(self, label: str, months: np.ndarray) -> None:
         rule = "usual working day" if self._settings.future_reads == "working_days" else "average date"
         if (past := np.intersect1d(months, self._billed)).size:
-            message = f"`billing_cycles` lacks reads for {len(past)} months with sales. Each cycle's {rule} is used."
+            message = (
+                f"`billing_cycles` lacks reads for {count(len(past), 'month')} with sales. Each cycle's {rule} is used."
+            )
             self.findings.append(Finding("past_reads_generated", message, label, spans_text(past, "M")))
         if (future := months[(months >= self._forecast_start) & (months <= self._months[-1])]).size:
             message = f"From {month_text(future[0])}, where `billing_cycles` ends, each cycle is read on its {rule}."

@@ -9,6 +9,7 @@ import pandas as pd
 from ...common.findings import Finding, Output
 from ...common.horizon import Horizon
 from ...common.names import WHOLE_CLASS
+from ...common.wording import count
 from ...models.billing import calendar_schedule
 from ...models.periods import Days, day_text, first_days, month_dates, month_numbers, spans_text
 from ...models.weather import daylight_hours, water_year_total
@@ -168,8 +169,8 @@ def _in_fit(
         first_sold, end_sold = first_days([sold[0], sold[-1] + 1])
         message = (
             f"Weather runs from {day_text(first)} to {day_text(last)} and sales from {day_text(first_sold)} to "
-            f"{day_text(end_sold - 1)}. {lacking.sum()} revenue months have days with no weather, which are taken as "
-            f"normal; the {left_out.sum()} that lack over a third are kept out of the fits."
+            f"{day_text(end_sold - 1)}. Days with no weather, in {count(lacking.sum(), 'revenue month')}, are taken as "
+            f"normal. The fits leave out {count(left_out.sum(), 'month')} with over a third missing."
         )
         severity = "warning" if left_out.any() or last < end_sold - 1 else "note"
         findings.append(Finding("bills_lack_weather", message, "", spans_text(history.months[lacking], "M"), severity))

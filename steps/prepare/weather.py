@@ -10,6 +10,7 @@ from ...common.errors import InputError
 from ...common.findings import Finding
 from ...common.horizon import Horizon
 from ...common.names import fold
+from ...common.wording import count
 from ...models import weather as maths
 from ...models.periods import DAYS_PER_YEAR, Days, day_dates, day_text, first_days, month_number, spans_text
 from ...project.settings.weather import NormalSettings, WeatherSettings
@@ -168,7 +169,8 @@ class Climate:
         if not self._has_every_date(window):
             raise InputError(
                 f"{source}: normal weather needs every day of the year at least once from {day_text(first)} to "
-                f"{day_text(end - 1)}, and there are {len(window):,} days. Add weather, or change `weather.normal`."
+                f"{day_text(end - 1)}, and the record has {count(len(window), 'day')}. Add weather, or change "
+                "`weather.normal`."
             )
         years = len(window) / DAYS_PER_YEAR
         dates = " to ".join(day_text(day) for day in self.days.numbers[window[[0, -1]]])

@@ -7,6 +7,7 @@ import pandas as pd
 
 from ...common.errors import InputError
 from ...common.findings import Finding
+from ...common.wording import count
 from ...models.periods import Days, day_numbers, month_numbers, spans_text
 from ...models.weather_gaps import SHORT_GAP_DAYS, fill_from_stations, fill_short_gaps
 
@@ -84,8 +85,8 @@ def _fill_findings(stations: list[str], blank: np.ndarray, unknown: np.ndarray, 
         for code, part in parts.items():
             edge = f"starts on {day[first].astype('M8[D]')}" if part[0] else f"ends on {day[last].astype('M8[D]')}"
             message = (
-                f"Station {station} {edge}. Its other {(part & filled).sum():,} days are taken from the station that "
-                "tracks it best, moved by their usual difference."
+                f"Station {station} {edge}. For its other {count((part & filled).sum(), 'day')}, the station that "
+                "tracks it best is used, moved by their usual difference."
             )
             findings.append(Finding(code, message, station, spans_text(day[part & filled], "D")))
             filled &= ~part
@@ -97,7 +98,7 @@ def _fill_findings(stations: list[str], blank: np.ndarray, unknown: np.ndarray, 
             findings.append(Finding("weather_gap_filled", message, station, spans_text(day[filled], "D")))
     if unknown.any():
         message = (
-            f"No station has temperatures on {unknown.sum():,} days, in gaps too long to bridge. "
+            f"No station has temperatures on {count(unknown.sum(), 'day')}, in gaps too long to bridge. "
             "They are left out of the normals and are given normal weather."
         )
         findings.append(Finding("weather_gap_normal", message, evidence=spans_text(day[unknown], "D")))

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...common.findings import Finding
+from ...common.wording import count
 from ...models.adaptive.regression import Fit
 from ...models.formula import CONSTANT
 from ...models.periods import month_text
@@ -37,7 +38,9 @@ def record(
     findings: list[Finding],
 ) -> dict[str, str]:
     """The choices, by name. Adds to `findings`."""
-    choices = {"sample": f"{month_text(fit.months[0])} to {month_text(fit.months[-1])}, {len(fit.months)} months"}
+    choices = {
+        "sample": f"{month_text(fit.months[0])} to {month_text(fit.months[-1])}, {count(len(fit.months), 'month')}"
+    }
     if older := int(problem.in_sample.sum()) - len(fit.months):
         choices["sample"] += f"; {older} earlier ones are beyond `history_years`"
     choices |= {_SIZE_NAMES[name]: f"{100 * variance**0.5:.3g}%" for name, variance in fit.variances.items()}
@@ -53,8 +56,8 @@ def record(
         findings.append(Finding("term_dropped", message, problem.name))
     if problem.role == "sales" and len(fit.months) < 24:
         message = (
-            f"Only {len(fit.months)} months can be fitted, so the weather response, seasons and trend rest largely "
-            "on what is usual elsewhere."
+            f"Only {count(len(fit.months), 'month')} can be fitted, so the weather response, seasons and trend "
+            "rest largely on what is usual elsewhere."
         )
         findings.append(Finding("short_history", message, problem.name))
     return {name: value or "none" for name, value in choices.items()}

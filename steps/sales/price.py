@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...common.errors import InputError
+from ...common.wording import count
 from ...models.periods import month_text
 from .plan import REAL_PRICE
 from .scope import Scope
@@ -40,7 +41,7 @@ def _billed_price(scope: Scope) -> np.ndarray:
     prices = _CENTS_PER_KWH_IN_USD_PER_MWH * revenue[is_priced] / sales[is_priced]
     filled = np.interp(scope.months, scope.months[is_priced], prices, left=np.nan, right=np.nan)
     if (gaps := np.isfinite(filled) & ~is_priced).any():
-        message = f"{gaps.sum()} months have no positive revenue and sales, so their price is interpolated."
+        message = f"The price is interpolated in {count(gaps.sum(), 'month')} with no positive revenue and sales."
         scope.warn("price_filled", message, scope.listed(gaps))
     return filled
 
@@ -69,7 +70,7 @@ def _carried_on(scope: Scope, real: np.ndarray, growth_rate: float) -> np.ndarra
     if len(unknown):
         scope.note(
             "price_carried_on",
-            f"For {len(unknown)} months from {month_text(scope.months[unknown][0])}, `real_price` is that of a year "
-            f"before, grown by {growth_rate:.1%}.",
+            f"For {count(len(unknown), 'month')} from {month_text(scope.months[unknown][0])}, `real_price` is that of "
+            f"a year before, grown by {growth_rate:.1%}.",
         )
     return real

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ...common.wording import count
 from ...models.formula import Term, parse_formula, parse_month
 from ...models.formula_values import design_matrix, evaluate, lag
 from ...models.periods import month_text
@@ -111,7 +112,7 @@ def _report_lost_months(
     has_target: np.ndarray,
 ) -> None:
     if is_undefined.any():
-        message = f"`{equation.target}` has no value in {is_undefined.sum()} months, which are left out of the fit."
+        message = f"The fit leaves out {count(is_undefined.sum(), 'month')} in which `{equation.target}` has no value."
         scope.warn("target_undefined", message, scope.listed(is_undefined))
     is_missing = np.isnan(design) & has_target[:, None]
     if not (is_lost := is_missing.sum(axis=1) > 0).any():
@@ -120,7 +121,7 @@ def _report_lost_months(
     kept = np.flatnonzero(has_target & ~is_lost)
     if len(kept) and not is_lost[kept[0] :].any():
         message = f"The sample starts in {month_text(scope.months[kept][0])}, for lack of earlier values of {labels}."
-        scope.note("sample_shortened", message, f"{is_lost.sum()} months")
+        scope.note("sample_shortened", message, count(is_lost.sum(), "month"))
     else:
-        message = f"{is_lost.sum()} months are left out of the fit for lack of a value of {labels}."
+        message = f"The fit leaves out {count(is_lost.sum(), 'month')} for lack of a value of {labels}."
         scope.warn("term_undefined", message, scope.listed(is_lost))

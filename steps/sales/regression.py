@@ -4,6 +4,7 @@ import numpy as np
 from scipy import special
 
 from ...common.findings import Finding
+from ...common.wording import count
 from ...models.arma_errors import ArmaLags, conditional_least_squares, largest_root
 from ...models.bands import drift_variance_per_year
 from ...models.formula import FormulaError
@@ -17,7 +18,7 @@ _STANDARD_ERRORS = {"classical": "classical", "robust": "robust (HC1)", "newey_w
 
 
 def estimate_regression(problem: Problem) -> Estimate:
-    equation, count = problem.equation, len(problem.terms)
+    equation, term_count = problem.equation, len(problem.terms)
     arma = ArmaLags(*(tuple(lags) for lags in (equation.ar, equation.sar, equation.ma, equation.sma)))
     fitted = arma.fitted_months(problem.in_sample)
     if (key := problem.history_key) not in problem.memo:
@@ -40,9 +41,9 @@ def estimate_regression(problem: Problem) -> Estimate:
         covariance=fit.covariance,
         path=path,
         variance=variance,
-        components={"ARMA errors": path - design @ fit.coefficients[:count]} if arma.labels else {},
+        components={"ARMA errors": path - design @ fit.coefficients[:term_count]} if arma.labels else {},
         extra_parameters=arma.labels,
-        findings=_unstable(problem, arma, fit.coefficients[count:]),
+        findings=_unstable(problem, arma, fit.coefficients[term_count:]),
         fitted_months=fitted,
         design=design,
     )
@@ -68,8 +69,8 @@ def require_estimable(problem: Problem, fitted: np.ndarray, parameters: int) -> 
     months = problem.months[fitted]
     if len(months) <= parameters:
         raise FormulaError(
-            f"{len(months)} months can be fitted, too few for {parameters} coefficients. Use fewer terms or shorter "
-            "lags, widen the sample, or check that each variable has values in it."
+            f"{count(len(months), 'month')} can be fitted, too few for {count(parameters, 'coefficient')}. Use fewer "
+            "terms or shorter lags, widen the sample, or check that each variable has values in it."
         )
     labels = [f"`{problem.terms[column].label}`" for column in collinear_columns(problem.design[problem.in_sample])]
     sample = f"the sample ({month_text(months[0])} to {month_text(months[-1])})"

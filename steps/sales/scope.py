@@ -9,6 +9,7 @@ import pandas as pd
 from ...common.errors import InputError
 from ...common.findings import Finding
 from ...common.names import WHOLE_CLASS, suggest
+from ...common.wording import count
 from ...models.formula import MONTH_NAMES, SIGNATURES, FormulaError, Name, Node, parse_expression
 from ...models.formula_values import Variables, evaluate
 from ...models.periods import month_dates, month_numbers, month_text
@@ -110,8 +111,8 @@ class Scope:
                 needed = pd.DatetimeIndex(month_dates(np.arange(missing[0] - most, missing[-1] - least + 1)))
                 require_driver(self.data.case.drivers, self.data.driver_names[driver], needed)
         raise FormulaError(
-            f"`{label}` has no value in {len(missing)} forecast months, from {month_text(missing[0])}. Each variable "
-            "must be known there, a log needs positive values, and nothing may be divided by zero."
+            f"`{label}` has no value in {count(len(missing), 'forecast month')}, from {month_text(missing[0])}. "
+            "Each variable must be known there, a log needs positive values, and nothing may be divided by zero."
         )
 
     def note(self, code: str, message: str, evidence: str = "") -> None:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...common.errors import InputError
+from ...common.wording import count
 from ...models.bands import band
 from ...models.formula import FormulaError, parse_expression
 from ...models.formula_values import Variables, evaluate
@@ -128,7 +129,8 @@ def _without_missing_customers(scope: Scope, equation: Equation) -> Equation:
         return equation
     target = re.sub(r"\s*/\s*customers\b", "", equation.target, flags=re.IGNORECASE)
     target = re.sub(r"(?<![.\w])customers\b", "1", target, flags=re.IGNORECASE)
-    message = f"Only {counted} months have a customer count, so it explains `{target}`, not `{equation.target}`."
+    months = count(counted, "month")
+    message = f"Customers are counted in only {months}, so it explains `{target}`, not `{equation.target}`."
     scope.warn("target_without_customers", message)
     return equation.model_copy(update={"target": target})
 
@@ -137,7 +139,7 @@ def _unfit_for_adaptive(scope: Scope, problem: Problem) -> str:
     if not np.isfinite(scope.history).any():
         raise InputError("Its driver has no values before the horizon. Give its history in `drivers`.")
     if problem.in_sample.sum() < MIN_ADAPTIVE_MONTHS:
-        return f"only {problem.in_sample.sum()} months can be fitted"
+        return f"only {count(problem.in_sample.sum(), 'month')} can be fitted"
     recent = scope.history[np.isfinite(scope.history)][-36:]
     is_idle = recent <= 0
     if problem.is_log and (is_idle[12:] & is_idle[:-12]).sum() >= min(2, max(len(recent) // 12 - 1, 1)):
@@ -149,7 +151,7 @@ def _not_negative(scope: Scope, modelled: np.ndarray) -> np.ndarray:
     is_negative = modelled < 0
     is_negative[: scope.first_forecast] = False
     if is_negative.any():
-        message = f"The equation forecasts less than zero in {is_negative.sum()} months, which are set to 0."
+        message = f"The equation forecasts less than zero in {count(is_negative.sum(), 'month')}, where 0 is used."
         scope.warn("negative_forecast", message, scope.listed(is_negative))
     return np.where(is_negative, 0, modelled)
 
@@ -176,6 +178,8 @@ def _joined(scope: Scope, modelled: np.ndarray) -> np.ndarray:
         levels[is_gap] = np.interp(scope.months[is_gap], scope.months[is_known], levels[is_known])
         is_gap[after:] = True
         if (is_used := is_gap & (scope.column("in_fit") == 1) & (scope.column("sales_mwh") > 0)).any():
-            message = f"{is_used.sum()} months have sales but no customer count; other equations use estimates there."
+            message = (
+                f"Other equations use estimates in {count(is_used.sum(), 'month')} with sales but no customer count."
+            )
             scope.warn("customers_filled", message, scope.listed(is_used))
     return levels

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ...common.findings import Finding, Output
+from ...common.wording import count
 from ...project.settings import Settings
 from ...project.settings.validation import ValidationSettings
 from .load import compare_load
@@ -90,7 +91,8 @@ def _old_sales(
     age_days = (today - (last + pd.offsets.MonthEnd()).date()).days
     if limits.max_sales_age_days is not None and age_days >= limits.max_sales_age_days:
         return [
-            f"The last sales month, {last:%Y-%m}, ended {age_days:,} days ago, past `validation.max_sales_age_days`."
+            f"The last sales month, {last:%Y-%m}, ended {count(age_days, 'day')} ago, "
+            "past `validation.max_sales_age_days`."
         ]
     if limits.max_sales_age_days is None and age_days > OLD_SALES_DAYS:
         message = (

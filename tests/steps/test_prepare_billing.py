@@ -184,3 +184,8 @@ def test_calendar_history_does_not_depend_on_the_forecast():
     output = run(reads())
     low, high = (to_calendar(output, forecast_mwh).query("not is_forecast") for forecast_mwh in (50.0, 200.0))
     pd.testing.assert_frame_equal(low, high)
+
+
+def test_one_month_without_reads_is_worded_in_the_singular():
+    (found,) = [one for one in run(reads(last="2019-11")).findings if one.code == "past_reads_generated"]
+    assert "for 1 month with sales" in found.message
