@@ -52,12 +52,23 @@ def residual_correlation(residuals: np.ndarray) -> np.ndarray:
 
 
 def summed_band(
-    levels: np.ndarray, lows: np.ndarray, highs: np.ndarray, correlation: np.ndarray
+    levels: np.ndarray, lows: np.ndarray, highs: np.ndarray, correlation: np.ndarray, shared: np.ndarray | float = 0.0
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The band of the sum of rows. Each side's distances add as standard deviations do."""
-    below, above = (
-        np.sqrt(np.maximum(np.vecdot(correlation @ distances, distances, axis=0), 0))  # pyright: ignore[reportCallIssue]
-        for distances in (levels - lows, highs - levels)
-    )
+    """The band of the sum of rows. Each side's distances add as standard deviations do.
+
+    `shared` is the part of each row's variance that all rows meet together, as they do the weather. `correlation`
+    is that of the rest.
+    """
+
+    def summed(distances: np.ndarray) -> np.ndarray:
+        own, together = distances * np.sqrt(1 - shared), (distances * np.sqrt(shared)).sum(axis=0)
+        return np.sqrt(np.maximum(((correlation @ own) * own).sum(axis=0), 0) + together**2)
+
     total = levels.sum(axis=0)
-    return np.maximum(total - below, 0), total + above
+    return np.maximum(total - summed(levels - lows), 0), total + summed(highs - levels)
+
+
+def shared_part(distances: np.ndarray, shared: np.ndarray, distance_of_sum: np.ndarray) -> np.ndarray:
+    """`shared` for a sum of rows, given the upper distances of the rows and of `summed_band`."""
+    together = (distances * np.sqrt(shared)).sum(axis=0)
+    return np.divide(together, distance_of_sum, out=np.zeros(len(together)), where=distance_of_sum > 0).clip(0, 1) ** 2

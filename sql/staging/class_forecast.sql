@@ -7,5 +7,6 @@ create temp table class_forecast (
     sales_mwh double,
     sales_low_mwh double,
     sales_high_mwh double,
-    customers double
+    customers double,
+    weather_share double
 );

@@ -49,7 +49,7 @@ def forecast_from(settings: Settings, horizon: Horizon, inputs: Frames, elsewher
         findings.extend(output.findings)
     classes = stacked(list(done.values()), "class_forecast")
     band = total_band(classes, stacked(list(done.values()), "residuals"))
-    return Output({"class_forecast": classes, "total_band": band}, findings)
+    return Output({"class_forecast": classes.drop(columns="weather_share"), "total_band": band}, findings)
 
 
 def known_at(horizon: Horizon, inputs: Frames, timezone: str) -> dict[str, pd.DataFrame]:

@@ -51,7 +51,10 @@ def estimate_adaptive(problem: Problem) -> Estimate:
         components["customer_count_noise"] = from_counts
     terms = np.flatnonzero(np.isfinite(coefficients[: len(problem.terms)]))
     variance = np.full(len(problem.months), np.nan)
-    variance[after] = unit**2 * _variance(problem, design, fit, forecast, drivers, sample)
+    weather_share = np.zeros(len(problem.months))
+    own, of_weather = _variances(problem, design, fit, forecast, drivers, sample)
+    variance[after] = unit**2 * (own + of_weather)
+    weather_share[after] = of_weather / (own + of_weather)
     fitted_months = np.zeros(len(problem.months), dtype=bool)
     fitted_months[sample] = True
     choices = record(problem, design, fit, drivers, count_growth, findings)
@@ -68,6 +71,7 @@ def estimate_adaptive(problem: Problem) -> Estimate:
         fitted_months=fitted_months,
         parameter_count=fit.parameter_count,
         variance_includes_customers=count_growth is not None,
+        weather_share=weather_share,
     )
 
 
@@ -145,10 +149,10 @@ def _components(
     return {name: part for name, part in components.items() if name in ("level", "trend") or part.any()}
 
 
-def _variance(
+def _variances(
     problem: Problem, design: Design, fit: Fit, forecast: Forecast, drivers: list[Driver], sample: np.ndarray
-) -> np.ndarray:
-    """Of each month after the sample: the model's own, with surprises, the economy, and weather that is not known."""
+) -> tuple[np.ndarray, np.ndarray]:
+    """Of each month after the sample: the model's own with surprises and the economy, and that of unknown weather."""
     after = slice(sample[-1] + 1, None)
     years = np.arange(1, len(forecast.variance) + 1) / 12
     unforeseen = priors.UNFORESEEN_SALES_SD if problem.role == "sales" else priors.UNFORESEEN_COUNT_SD
@@ -161,5 +165,5 @@ def _variance(
         effect = design.columns[:, weather] @ fit.coefficients[weather]
         departures = sum(np.abs(problem.read(name) - problem.read(f"normal_{name}"))[after] for name in ("hdd", "cdd"))
         by_month = variance_of_weather(effect[sample], problem.months[sample])
-        variance += np.where(departures < 1e-6, by_month[problem.months[after] % 12], 0)
-    return variance
+        return variance, np.where(departures < 1e-6, by_month[problem.months[after] % 12], 0)
+    return variance, np.zeros(len(variance))

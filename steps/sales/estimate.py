@@ -88,5 +88,7 @@ class Estimate:
     """Standard deviations on each side of a 95% band."""
     variance_includes_customers: bool = False
     """True if `variance` already allows for the error in the forecast of customers."""
+    weather_share: np.ndarray | None = None
+    """The part of `variance` that is due to weather not yet known, which other regions and classes meet too."""
     design: np.ndarray | None = None
     """Replaces the problem's, where the estimator had to fill it, as for a lagged target."""

@@ -9,7 +9,7 @@ from ...common.errors import InputError
 from ...common.findings import Finding, Output
 from ...common.horizon import Horizon
 from ...common.names import suggest
-from ...models.bands import residual_correlation, summed_band
+from ...models.bands import residual_correlation, shared_part, summed_band
 from ...models.formula import parse_expression, parse_formula
 from ...models.periods import month_dates
 from ...project.settings.equations import Equation
@@ -82,7 +82,7 @@ _DERIVED: Derived = {
 
 def _add_class(rows: Rows, data: CaseData, name: str, regions: list[Solved]) -> None:
     sales = np.array([region.forecast for region in regions])
-    low, high = regions[0].low, regions[0].high
+    low, high, weather_share = regions[0].low, regions[0].high, regions[0].weather_share
     if len(regions) > 1:
         history = np.arange(min(region.scope.months[0] for region in regions), data.first_forecast_month)
         residuals = [
@@ -90,7 +90,9 @@ def _add_class(rows: Rows, data: CaseData, name: str, regions: list[Solved]) -> 
             for r in regions
         ]
         lows, highs = np.array([region.low for region in regions]), np.array([region.high for region in regions])
-        low, high = summed_band(sales, lows, highs, residual_correlation(np.array(residuals)))
+        shared = np.array([region.weather_share for region in regions])
+        low, high = summed_band(sales, lows, highs, residual_correlation(np.array(residuals)), shared)
+        weather_share = shared_part(highs - sales, shared, high - sales.sum(axis=0))
     rows.add(
         "class_forecast",
         len(low),
@@ -99,5 +101,6 @@ def _add_class(rows: Rows, data: CaseData, name: str, regions: list[Solved]) -> 
         sales_mwh=sales.sum(axis=0),
         sales_low_mwh=low,
         sales_high_mwh=high,
+        weather_share=weather_share,
         customers=sum(region.scope.read(("customers",))[region.scope.horizon] for region in regions),
     )

@@ -57,6 +57,11 @@ class Solved:
         return self.levels[self.scope.horizon]
 
     @property
+    def weather_share(self) -> np.ndarray:
+        share = self.estimate.weather_share
+        return np.zeros(len(self.low)) if share is None else share[self.scope.horizon]
+
+    @property
     def design(self) -> np.ndarray:
         return self.problem.design if self.estimate.design is None else self.estimate.design
 

@@ -11,10 +11,10 @@ def total_band(class_forecast: pd.DataFrame, residuals: pd.DataFrame | None) -> 
     """The 95% band of total sales before modifiers, from the classes' bands and their residuals' correlation."""
     rows, classes = pd.factorize(class_forecast["customer_class"], sort=True)
     months, columns = np.unique(month_numbers(class_forecast["month"]), return_inverse=True)
-    levels, lows, highs = grids = np.zeros((3, len(classes), len(months)))
-    for grid, name in zip(grids, ("sales_mwh", "sales_low_mwh", "sales_high_mwh"), strict=True):
-        grid[rows, columns] = class_forecast[name].to_numpy()
-    low, high = summed_band(levels, lows, highs, residual_correlation(_residuals_mwh(residuals, classes)))
+    levels, lows, highs, shared = grids = np.zeros((4, len(classes), len(months)))
+    for grid, name in zip(grids, ("sales_mwh", "sales_low_mwh", "sales_high_mwh", "weather_share"), strict=True):
+        grid[rows, columns] = class_forecast[name].to_numpy() if name in class_forecast else 0
+    low, high = summed_band(levels, lows, highs, residual_correlation(_residuals_mwh(residuals, classes)), shared)
     return pd.DataFrame({"month": month_dates(months), "sales_low_mwh": low, "sales_high_mwh": high})
 
 
