@@ -20,6 +20,8 @@ DRIFT = 0.025
 LEAST_MONTHS = 3
 ASSUMED_NOISE = 0.02
 NOISE_YEARS = 6
+UNIT_MISMATCH = 100
+"""Load and sales this many times apart are taken to be in different units."""
 
 _METHODS = {
     "hourly_model": "takes its level and monthly pattern from the hourly model, and its growth from sales",
@@ -50,6 +52,8 @@ def choose_losses(
     surprise: float,
     findings: list[Finding],
 ) -> Losses:
+    if model is not None:
+        _require_same_units(months, model)
     has_model = model is not None and model.energy_mwh is not None
     method = settings.method
     if method == "auto":
@@ -148,6 +152,28 @@ def require_deliverable(values: np.ndarray) -> np.ndarray:
             "cannot be delivered. `quadratic_per_mw` multiplies the square of load in MW: lower it."
         )
     return values
+
+
+def _require_same_units(months: Months, model: LoadModel) -> None:
+    """Compares the months that have both, or else all of each."""
+    load_mwh, sales_mwh = months.load_mwh[months.with_load], months.sales_mwh[months.with_load]
+    if not len(load_mwh):
+        load_mwh, sales_mwh = model.months["energy_mwh"].to_numpy(), months.sales_mwh[: months.history]
+    if not len(load_mwh) or not (sales_mwh > 0).any():
+        return
+    load, sales = float(np.median(load_mwh)), float(np.median(sales_mwh[sales_mwh > 0]))
+    figures = f"sales and hourly_load: a usual month has {sales:,.0f} MWh of sales and {load:,.0f} MWh of load."
+    if sales > UNIT_MISMATCH * load:
+        raise InputError(
+            f"{figures} Sales are {sales / load:,.0f} times the load, so they are probably in kWh. If so, set "
+            "`inputs.sales.units: {sales_mwh: kWh}` in loadbook.yaml, or put the unit in the header."
+        )
+    if load > UNIT_MISMATCH * sales:
+        raise InputError(
+            f"{figures} Load is {load / sales:,.0f} times the sales, so it is probably in kW. If so, set "
+            "`inputs.hourly_load.units: {load_mw: kW}` in loadbook.yaml, or put the unit in the header. If it is a "
+            "far larger system's load, scale it to yours."
+        )
 
 
 def _first_year(
