@@ -9,7 +9,7 @@ from .headers import Meaning, meaning_of
 from .layout import NoTable
 from .table import Reading, Sheet, Table, each, quoted, repeated, text_of
 from .units import parse_unit, unit_in_title, words
-from .wide import Layout
+from .wide import Layout, year_in
 
 _UNINFORMATIVE = {"", "sheet", "data", "table", "export", "report", "daily", "monthly", "fy", "cy", "q", "part"}
 _ENERGY_UNITS = {"kwh", "mwh", "gwh"}
@@ -21,7 +21,11 @@ def add_implied_keys(table: Table, sheet: Sheet, layout: Layout, reading: Readin
     for name, value in reading.options.constants.items():
         if name != layout.spread_key:
             table.columns.setdefault(name, repeated(value, count))
-    if spec.time.kind == "month" and layout.spread_key != "year" and (year := _year_in(sheet.label, table)):
+    if (
+        spec.time.kind == "month"
+        and layout.spread_key != "year"
+        and (year := _implied_year(sheet.label, table, layout))
+    ):
         table.columns["year"] = repeated(year, count)
         reading.note("name_assumed", "The calendar year was taken from the name of the sheet or file.", sheet.source)
     if spec.across in ("", spec.area, layout.spread_key, *table.columns):
@@ -36,13 +40,16 @@ def add_implied_keys(table: Table, sheet: Sheet, layout: Layout, reading: Readin
     reading.note("name_assumed", message, f"{sheet.source}: {quoted(name)}")
 
 
-def _year_in(label: str, table: Table) -> str:
+def _implied_year(label: str, table: Table, layout: Layout) -> str:
     """For months without a year. Months that wrap round past December belong to a fiscal year, which is not guessed."""
-    found = re.fullmatch(r"(?:\D*[ _-])?((?:19|20)\d\d)", label)
-    if not found or "year" in table.columns or "month" not in table.columns or {"fy", "fiscal"} & set(words(label)):
+    if "year" in table.columns or not (year := year_in(label)):
+        return ""
+    if layout.spread_key == "month":
+        return year if all(month_number(meaning.label) for meaning in layout.spread.values()) else ""
+    if "month" not in table.columns:
         return ""
     months = each(table.columns["month"], month_number, int)
-    return found[1] if months.all() and months[0] == months.min() else ""
+    return year if months.all() and months[0] == months.min() else ""
 
 
 def _name_in(label: str, reading: Reading) -> str:

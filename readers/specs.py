@@ -95,6 +95,7 @@ VALUE = _text("value", "amount datavalue quantity", False)
 """Holds whichever measure the `measure` column, the sheet's name or the input's `main` says."""
 
 _MONTHS = "revenuemonth billingmonth billmonth yearmonth monthyear yyyymm yearmo yrmo revmonth period billingperiod"
+_MONTHS += " billperiod revenueperiod"
 _MONTH = Column("month", "month", f"{_MONTHS} accountingmonth monthname mo mon date monthend monthending monthstart")
 _PERIOD = Column("period", "period", "date observationdate periodstart periodend timeperiod month yearmonth time")
 _YEAR = Column("year", "year", "yr calendaryear baseyear")

@@ -44,12 +44,17 @@ def spread_over_time(sheet: Sheet, layout: Layout, reading: Reading) -> bool:
     spec = reading.spec
     if layout.fixed.keys() & ({spec.main} if spec.main else {column.name for column in spec.measures}):
         return False
+    has_year = "year" in layout.fixed
     key, labels = _time_headers(layout, spec)
+    if not labels and spec.time.kind == "month" and spec.time.name not in layout.fixed and year_in(sheet.label):
+        headers = {position: layout.headers[position] for position in layout.unused}
+        labels = {place: text for place, text in headers.items() if text[:1].isalpha() and month_number(text)}
+        has_year = True
     is_data_row = 0 in labels and not layout.fixed
     if len(labels) < (20 if spec.time.kind == "hour" else 2) or is_data_row:
         return False
     months = [number for number in map(month_number, labels.values()) if number]
-    if key != "year" and "year" in layout.fixed and months not in (sorted(months), sorted(months, reverse=True)):
+    if key != "year" and has_year and months not in (sorted(months), sorted(months, reverse=True)):
         raise InputError(
             f"{sheet.source}, row {sheet.rows[layout.header_row]}: the months do not run from January to December, "
             "so the years may be fiscal. Put them in calendar years."
@@ -57,6 +62,12 @@ def spread_over_time(sheet: Sheet, layout: Layout, reading: Reading) -> bool:
     layout.spread_key = key
     layout.spread = {position: Meaning("value", label=label) for position, label in labels.items()}
     return True
+
+
+def year_in(label: str) -> str:
+    """The calendar year that ends the name of a sheet or file, or ""."""
+    found = re.fullmatch(r"(?:\D*[ _-])?((?:19|20)\d\d)", label)
+    return found[1] if found and not {"fy", "fiscal"} & set(words(label)) else ""
 
 
 def _time_headers(layout: Layout, spec: InputSpec) -> tuple[str, dict[int, str]]:

@@ -197,6 +197,35 @@ def test_sheets_by_year_with_notes_beside_them(read):
     assert "Summary" in findings["sheet_skipped"].evidence
 
 
+def test_sheets_by_year_with_months_across(read):
+    header = ["Class", "Jan", "Feb", "Total"]
+    frame, findings = read(
+        {
+            "2019": [["Billed sales 2019 (kWh)"], [], header, ["Homes", 1000, 2000, 3000], ["Shops", 500, None, 500]],
+            "Sales 2020": [["Billed sales 2020 (kWh)"], [], header, ["Homes", 4000, 5000, 9000]],
+        }
+    )
+    assert rows(frame, "month", "customer_class", "sales_mwh") == [
+        ("2019-01", "Homes", 1),
+        ("2019-01", "Shops", 0.5),
+        ("2019-02", "Homes", 2),
+        ("2020-01", "Homes", 4),
+        ("2020-02", "Homes", 5),
+    ]
+    assert "name_assumed" in findings
+
+
+@pytest.mark.parametrize(("sheet", "months"), [("2020", ["Nov", "Dec", "Jan"]), ("FY 2020", ["Jan", "Feb", "Mar"])])
+def test_months_across_a_fiscal_year_are_not_guessed(read, sheet, months):
+    with pytest.raises(InputError, match=r"fiscal|no column for `month`"):
+        read({sheet: [["Class", *months], ["Homes", 100, 200, 300]]})
+
+
+def test_a_bill_period_is_the_month(read):
+    frame, _ = read("Bill Period,Revenue Class,Billed kWh\n2020-01,Homes,2000\n")
+    assert rows(frame, "month", "sales_mwh") == [("2020-01", 2)]
+
+
 def test_a_sheet_per_measure(read):
     header = ["Month", "Residential", "Commercial"]
     frame, _ = read(
