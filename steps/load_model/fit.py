@@ -82,7 +82,11 @@ class _Fit:
         span = history.latest(hourly.history_years or shapes.DEFAULT_YEARS)
         if not has_every_season(history.sample_mw[span], history.clock.days[span]):
             span = history.latest(len(history.clock.months))
-        found = None if self.record is None else weather_years(self.settings, self.horizon, self.record)
+        found = (
+            None
+            if self.record is None
+            else weather_years(self.settings, self.horizon, self.record, self.output.findings)
+        )
         weather = None if history.weather is None or found is None else history.weather[span]
         sample_mw = history.sample_mw[span]
         model, fit = fit_hourly_regression(sample_mw, history.calendar[span], weather, hourly.half_life_years)

@@ -18,6 +18,8 @@ from .weather import Temperatures
 LEAST_COVERAGE = 0.9
 LEAST_DAYS_IN_EACH_MONTH = 14
 SCREENING_HALF_LIFE_YEARS = 20
+ABSENT_DAYS = 28
+"""A gap this long is a period that was not supplied, not a fault in the readings."""
 
 FLAGS = ("", "blank", "zero", "false_level", "spike", "stuck", "outage", "excluded")
 """The first is a good hour. The next five are not readings of the load; the last two are, but not of normal demand."""
@@ -178,7 +180,16 @@ def _flags(load_mw: np.ndarray) -> np.ndarray:
 
 def _fault_findings(clock: Clock, load_mw: np.ndarray, flag: np.ndarray, treatment: str) -> list[Finding]:
     recorded = np.flatnonzero(~np.isnan(load_mw))
-    findings = []
+    findings, gaps, flag = [], [], flag.copy()
+    for before in np.flatnonzero(np.diff(recorded) > 24 * ABSENT_DAYS - 1):
+        first, last = int(recorded[before]) + 1, int(recorded[before + 1]) - 1
+        flag[first : last + 1] = 0
+        gaps.append(np.unique(clock.day[first : last + 1]))
+    if gaps:
+        days = np.unique(np.concatenate(gaps))
+        message = f"Hourly load is absent for {len(days):,} days between the periods given."
+        severity = "note" if min(map(len, gaps)) >= 365 else "warning"
+        findings.append(Finding("hourly_load_absent", message, "hourly_load", _day_runs(clock.days, days), severity))
     for name, symptom in _FAULTS.items():
         at = recorded[0] + np.flatnonzero(flag[recorded[0] : recorded[-1] + 1] == FLAGS.index(name))
         if len(at):

@@ -104,7 +104,9 @@ def _with_daily(
     return np.where(np.isnan(recorded_f), made_f, recorded_f)
 
 
-def weather_years(settings: Settings, horizon: Horizon, record: Temperatures) -> tuple[WeatherYears, np.ndarray] | None:
+def weather_years(
+    settings: Settings, horizon: Horizon, record: Temperatures, findings: list[Finding] | None = None
+) -> tuple[WeatherYears, np.ndarray] | None:
     """The normal's years in the first forecast year's climate, and each forecast month's further warming [°F]."""
     normal = settings.weather.normal
     latest = 1
@@ -112,6 +114,14 @@ def weather_years(settings: Settings, horizon: Horizon, record: Temperatures) ->
         latest = max(horizon.start.year + (horizon.start.month > 1) - normal.last_year, 1)
     years_ago = range(latest, latest + (settings.peak.weather_years or normal.years))
     years = WeatherYears.cut(record.days, record.grid_f, record.is_known, horizon.start, years_ago)
+    if not len(years.years_ago):
+        years = WeatherYears.cut(record.days, *_wrapped(record), horizon.start, years_ago)
+        if len(years.years_ago) and findings is not None:
+            message = (
+                f"No twelve months from {horizon.start:%B} have temperatures throughout, so each weather year is "
+                "completed with the same days of the year before."
+            )
+            findings.append(Finding("weather_years_wrapped", message, severity="note"))
     if not len(years.years_ago):
         if normal.last_year is None:
             return None
@@ -124,3 +134,11 @@ def weather_years(settings: Settings, horizon: Horizon, record: Temperatures) ->
     else:
         f_per_year = normal.warming_f_per_decade / 10
     return years.brought_forward(f_per_year), f_per_year * (np.arange(horizon.months) // 12)
+
+
+def _wrapped(record: Temperatures) -> tuple[np.ndarray, np.ndarray]:
+    """The grid and `is_known`, with unknown days taken from a year earlier where those are known."""
+    day = np.arange(len(record.days))
+    earlier = np.where(day >= 365, day - 365, day)
+    source = np.where(~record.is_known & record.is_known[earlier], earlier, day)
+    return record.grid_f[source], record.is_known[source]
