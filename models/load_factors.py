@@ -11,6 +11,8 @@ ASSUMED_MINIMUM_RATIOS = np.array([0.72, 0.73, 0.72, 0.73, 0.71, 0.65, 0.63, 0.6
 INDUSTRIAL_LOAD_FACTOR = 0.85
 ASSUMED_SPREAD = 0.06
 SPREAD_PRIOR_YEARS = 2
+ONE_YEAR_WIDENING = 2**0.5
+"""Of the spread. A peak forecast from one year misses by that year's departure from normal as well as its own."""
 
 # fmt: off
 _SUMMER_PEAK_DAY = np.array([

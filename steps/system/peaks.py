@@ -62,7 +62,7 @@ class PeakRules:
         self.method, self.model, self.summer_months = method, model, settings.peak.summer_months
         peak, season = settings.peak, northern_months(settings, np.arange(1, 13))
         load_factor, minimum_ratio = np.full((2, 12), np.nan)
-        self.spread = np.full(12, factors.ASSUMED_SPREAD)
+        self.spread, only_peak_mw = np.full(12, factors.ASSUMED_SPREAD), np.full(12, np.nan)
         sample = None if model is None else model.months[model.months["is_ordinary"]].tail(12 * peak.history_years)
         if sample is not None and len(sample):
             number, peak_mw = month_numbers(sample["month"].to_numpy()), sample["peak_mw"].to_numpy()
@@ -70,7 +70,13 @@ class PeakRules:
             load_factor = factors.mean_by_month(mean_mw / peak_mw, number % 12 + 1)
             minimum_ratio = factors.mean_by_month(sample["minimum_mw"].to_numpy() / mean_mw, number % 12 + 1)
             self.spread = factors.peak_spread(peak_mw, mean_mw, number)
+            is_single = np.bincount(number % 12, minlength=12) == 1
+            only_peak_mw[is_single] = factors.mean_by_month(peak_mw, number % 12 + 1)[is_single]
         is_recorded = ~np.isnan(load_factor)
+        from_one_year = ~np.isnan(only_peak_mw) & np.isnan(_stated(peak.load_factor, np.full(12, np.nan)))
+        if from_one_year.any():
+            self.spread[from_one_year] *= factors.ONE_YEAR_WIDENING
+            findings.append(_one_year(from_one_year, only_peak_mw, is_widened=peak.spread is None))
         load_factor, minimum_ratio = _stated(peak.load_factor, load_factor), _stated(peak.minimum_ratio, minimum_ratio)
 
         assumed = {"load factors": np.isnan(load_factor), "minimum loads": np.isnan(minimum_ratio)}
@@ -124,6 +130,18 @@ class PeakRules:
         )
         evidence = "Load factors, January to December: " + ", ".join(f"{value:.2f}" for value in self.load_factor)
         return Finding("load_factor_assumed", message, evidence=evidence, severity="warning" if is_warning else "note")
+
+
+def _one_year(chosen: np.ndarray, peak_mw: np.ndarray, is_widened: bool) -> Finding:
+    names = {at: calendar.month_abbr[at + 1] for at in np.flatnonzero(chosen).tolist()}
+    message = (
+        f"The load factors for {', '.join(names.values())} rest on one year, with its weather left in. Those months' "
+        "1-in-2 peaks may be 10% or more too low or too high"
+        f"{', and their other weather cases are widened for that' if is_widened else ''}. Compare them with the "
+        "recorded peaks. Add a whole year of `hourly_load` with temperatures, or state `peak.load_factor`."
+    )
+    evidence = "Recorded peaks: " + ", ".join(f"{name} {peak_mw[at]:,.6g} MW" for at, name in names.items())
+    return Finding("load_factor_from_one_year", message, evidence=evidence)
 
 
 def _stated(stated: float | dict[int, float] | None, otherwise: np.ndarray) -> np.ndarray:
