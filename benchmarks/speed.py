@@ -3,7 +3,8 @@
     python benchmarks/speed.py [--data FOLDER] [--peers FOLDER] [--repeats N] [--only NAME ...]
 
 `--data` holds the cases `connecticut` and `panel`. `--peers` is where statsforecast is installed, if not with loadbook.
-Each time is the median of the repeats, for whole processes. Run it on an idle machine.
+Each time is the median of the repeats, for whole processes; the tenfold cases run once.
+Run it on an idle machine.
 """
 
 import argparse
@@ -14,6 +15,7 @@ import statistics
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import cases
@@ -37,9 +39,15 @@ class Benchmark:
         self.environment = {"PREFECT_HOME": str(scratch / "prefect")}
         self.floor: Usage | None = None
 
-    def median(self, command: list[object], before: Callable[[], object] = lambda: None, **environment: str) -> Usage:
+    def median(
+        self,
+        command: list[object],
+        before: Callable[[], object] = lambda: None,
+        repeats: int | None = None,
+        **environment: str,
+    ) -> Usage:
         runs = []
-        for _ in range(self.repeats):
+        for _ in range(repeats or self.repeats):
             before()
             runs.append(measure(command, self.environment | environment))
         return Usage(
@@ -59,12 +67,21 @@ class Benchmark:
             settings.write(more_settings)
         return root
 
-    def cold(self, root: Path, months: int) -> Usage:
+    def cold(self, root: Path, months: int, repeats: int | None = None, **environment: str) -> Usage:
         def forget() -> None:
             for name in (".loadbook", "releases"):
                 shutil.rmtree(root / name, ignore_errors=True)
 
-        return self.median([*LOADBOOK, "run", root, "--months", months], forget)
+        return self.median([*LOADBOOK, "run", root, "--months", months], forget, repeats, **environment)
+
+    @contextmanager
+    def running_server(self) -> Iterator[str]:
+        server = Server(self.scratch)
+        try:
+            server.wait()
+            yield server.url
+        finally:
+            server.stop(patience_seconds=10)
 
     def connecticut(self) -> Iterator[Row]:
         floor, root = self.temporary_floor(), self.project(self.data / "connecticut")
@@ -72,13 +89,9 @@ class Benchmark:
         cold = self.cold(root, 360)
         yield ratio("connecticut, 30 years, nothing cached", cold, floor, 1.5)
         yield "  its memory, with the server", f"{cold.gigabytes:.2f} GB", "under 1.5 GB", cold.gigabytes < 1.5
-        server = Server(self.scratch)
-        try:
-            server.wait()
-            floor = self.median(FLOOR, PREFECT_API_URL=server.url)
-            again = self.median([*LOADBOOK, "run", root, "--months", 360], PREFECT_API_URL=server.url)
-        finally:
-            server.stop(patience_seconds=10)
+        with self.running_server() as url:
+            floor = self.median(FLOOR, PREFECT_API_URL=url)
+            again = self.median([*LOADBOOK, "run", root, "--months", 360], PREFECT_API_URL=url)
         yield ratio("the same again, on a running server", again, floor, 1)
 
     def panel(self) -> Iterator[Row]:
@@ -114,7 +127,11 @@ class Benchmark:
         yield "--help", f"heavy imports: {', '.join(sorted(heavy)) or 'none'}", "none", not heavy
 
     def scaling(self) -> Iterator[Row]:
-        floor = self.temporary_floor()
+        """On a running server: a temporary one's start hides a small case's work, and leaves nothing to divide by."""
+        with self.running_server() as url:
+            yield from self._tenfold(url, self.median(FLOOR, PREFECT_API_URL=url))
+
+    def _tenfold(self, url: str, floor: Usage) -> Iterator[Row]:
         for name, make, months in (
             (
                 "territories (36, 360)",
@@ -132,7 +149,7 @@ class Benchmark:
                 360,
             ),
         ):
-            small, large = (self.cold(make(times), months) for times in (1, 10))
+            small, large = (self.cold(make(times), months, 1, PREFECT_API_URL=url) for times in (1, 10))
             above = [run.seconds - floor.seconds for run in (small, large)]
             times = above[1] / above[0] if above[0] > 0 else float("inf")
             shown = f"{times:.1f} x ({above[1]:.1f} s, {above[0]:.1f} s above the floor)"

@@ -25,7 +25,10 @@ def peak(own: Territory) -> Section:
             "Weather alone takes the peak above the 1-in-N figure once in N years, on average. "
             + " ".join(own.said("peak_method"))
         ),
-        *(Text(message, "alert") for message in own.said("load_factor_assumed")),
+        *(
+            Text(message, "alert")
+            for message in own.said("load_factor_assumed") + own.said("load_factor_from_one_year")
+        ),
         Charts(shown[:1], 1),
         *([_table(own)] if own.key_years else []),
         Charts(shown[1:]),
