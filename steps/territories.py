@@ -1,6 +1,6 @@
 """Sorting the inputs by territory, and checking that the settings name what the sales hold."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
 import pandas as pd
@@ -38,6 +38,15 @@ def in_own_zones(name: str, read: Callable[[str], Output], timezone: str, own_zo
         before, after = (f["territory"].isin([t for t in f["territory"].unique() if fold(t) in there]) for f in frames)
         output.tables[name] = pd.concat([frames[0][~before], frames[1][after]], ignore_index=True)
     return output
+
+
+def one_by_one(frame: pd.DataFrame) -> Iterator[pd.DataFrame]:
+    """A large input a territory at a time, to bound the memory of its checks; whole, if some rows apply to all."""
+    if (frame["territory"] == EVERY_TERRITORY).any():
+        yield frame
+        return
+    for territory in sorted(frame["territory"].unique()):
+        yield frame.loc[frame["territory"] == territory]
 
 
 def split(name: str, frame: pd.DataFrame) -> dict[str, pd.DataFrame]:

@@ -35,10 +35,13 @@ def read_input(
 def check_input(name: str, read: Tables, settings: Settings) -> dict[str, Output]:
     from ..steps import check, territories
 
-    checked = check.check_input(name, read[name], settings)
-    frame = checked.tables[name]
-    summary = Output({"series": territories.list_series(frame)} if name == "sales" else {}, checked.findings)
-    split = territories.split(name, frame)
+    summary, split = Output(), {}
+    for rows in territories.one_by_one(read[name]) if name == "hourly_load" else [read[name]]:
+        checked = check.check_input(name, rows, settings)
+        summary.findings += checked.findings
+        if name == "sales":
+            summary.tables["series"] = territories.list_series(checked.tables[name])
+        split |= territories.split(name, checked.tables[name])
     summary.tables["names"] = territories.list_names(split)
     parts = {key: Output({name: own}) for key, own in split.items()}
     for part in parts.values() if name == "drivers" else ():  # In the warehouse, `scenario` means something else.
