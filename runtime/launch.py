@@ -109,7 +109,11 @@ def _run(project: Path, name: str, parameters: dict[str, Any], url: str, kind: s
                 run = client.create_flow_run_from_deployment(deployment.id, parameters=parameters, state=Pending())
             else:
                 run = client.create_flow_run(flow, parameters=parameters, state=Pending())
-            state = run_flow(flow, flow_run=run, parameters=parameters, return_type="state")
+            try:
+                state = run_flow(flow, flow_run=run, parameters=parameters, return_type="state")
+            except BaseException:  # As on Ctrl-C. Prefect would wait at exit to reach a server that has stopped.
+                _hand_over_history(client, run.id, wait=False)
+                raise
             _hand_over_history(client, run.id, wait=kind == "temporary")
         except httpx.HTTPError as error:
             raise LoadbookError(

@@ -1,6 +1,7 @@
 """With no set-up at all."""
 
 import os
+import signal
 import sqlite3
 from contextlib import closing
 
@@ -38,3 +39,20 @@ def test_the_server_of_a_killed_run_stops_by_itself(project):
     run.communicate()
     code, out, _ = finish(start("validate", write_project(project, last="2019-02")))
     assert code == 0 and "2019-02" in out
+
+
+def test_ctrl_c_stops_the_run_and_its_server(project):
+    first = api.releases(project)
+    interrupt = "import signal\nsignal.signal(signal.SIGINT, signal.default_int_handler)"
+    run = start("run", project, "--months", "6", before=interrupt)
+    while "Fitting sales" not in run.stderr.readline():
+        assert run.poll() is None
+    children = psutil.Process(run.pid).children()
+    run.send_signal(signal.SIGINT)
+    try:
+        _, said = run.communicate(timeout=90)
+    finally:
+        run.kill()
+    assert (run.returncode, "Interrupted" in said, "Traceback" in said) == (130, True, False)
+    assert not [child for child in children if child.is_running()]
+    assert_whole(project, first[0])
