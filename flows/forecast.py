@@ -191,6 +191,5 @@ def forecast(
         territories=territories,
         weather=weather,
     )
-    last_actual = {own.name: f"{own.last_actual:%Y-%m}" for own in ingested.territories}
-    made = release.Forecast(None, weather, months, last_actual, settings.scenario_names)
+    made = release.Forecast(None, weather, months, ingested.last_actual, settings.scenario_names)
     return publish(runner, snapshot, built, "forecast", made)

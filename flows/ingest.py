@@ -28,6 +28,11 @@ class Ingested:
     """With the findings so far."""
     handles: list[Handle]
 
+    @property
+    def last_actual(self) -> dict[str, str]:
+        """Each territory's last sales month, as a manifest has it."""
+        return {own.name: f"{own.last_actual:%Y-%m}" for own in self.territories}
+
     def label(self, text: str, territory: str) -> str:
         return f"{text} ({territory})" if len(self.territories) > 1 else text
 

@@ -19,8 +19,7 @@ from .ingest import ingest
 def validate(runner: Runner, snapshot: Snapshot, against: str | None = None) -> Published:
     current = find_release(runner.project)
     ingested = ingest(runner, snapshot, "validation")
-    last_actual = {own.name: f"{own.last_actual:%Y-%m}" for own in ingested.territories}
-    stored = choose_forecast(runner.project, last_actual, against)
+    stored = choose_forecast(runner.project, ingested.last_actual, against)
     stored.require_whole("tables/")
     compared = {
         name: runner.submit(

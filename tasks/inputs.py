@@ -44,8 +44,9 @@ def check_input(name: str, read: Tables, settings: Settings) -> dict[str, Output
         split |= territories.split(name, checked.tables[name])
     summary.tables["names"] = territories.list_names(split)
     parts = {key: Output({name: own}) for key, own in split.items()}
-    for part in parts.values() if name == "drivers" else ():  # In the warehouse, `scenario` means something else.
-        part.tables["input_drivers"] = part.tables[name].rename(columns={"scenario": "outlook"})
+    if name == "drivers":  # In the warehouse, `scenario` means something else.
+        for part in parts.values():
+            part.tables["input_drivers"] = part.tables[name].rename(columns={"scenario": "outlook"})
     return parts | {SUMMARY: summary}
 
 

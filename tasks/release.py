@@ -15,7 +15,7 @@ from ..project.load import SETTINGS_FILE
 from ..project.snapshot import Snapshot
 from ..warehouse import publish as publishing
 from ..warehouse.contents import Contents, build_addition, build_forecast
-from ..warehouse.releases import WAREHOUSE, Manifest, Release, current_release
+from ..warehouse.releases import RELEASES, WAREHOUSE, Manifest, Release, current_release, previous_forecast
 from ..warehouse.store import Part, Store, Tables
 from .keys import versions
 
@@ -83,21 +83,22 @@ def publish(
         versions=versions(),
         compared_with=compared_with,
     )
-    if not (project / "releases" / name).exists():
+    final = project / RELEASES / name
+    if not final.exists():
         with publishing.draft(project, name) as folder:
             for path, digest in built.digests.items():
                 shutil.copyfile(built.store.path(digest), folder / path)
-            _keep_inputs(project, folder, snapshot)
+            _keep_inputs(project, folder, snapshot.settings_text, manifest.inputs)
             _stamp(Release(folder, manifest), snapshot)
             _write_report(Release(folder, manifest), project)
             publishing.seal(project, folder, manifest)
-    warning = publishing.make_current(project, Release(project / "releases" / name, manifest))
+    warning = publishing.make_current(project, Release(final, manifest))
     return Output(findings=[Finding("warehouse_in_use", warning)] if warning else [])
 
 
-def _keep_inputs(project: Path, folder: Path, snapshot: Snapshot) -> None:
-    (folder / SETTINGS_FILE).write_text(snapshot.settings_text, encoding="utf-8", newline="")
-    for path, digest in {path: digest for files in snapshot.files.values() for path, digest in files.items()}.items():
+def _keep_inputs(project: Path, folder: Path, settings_text: str, inputs: dict[str, str]) -> None:
+    (folder / SETTINGS_FILE).write_text(settings_text, encoding="utf-8", newline="")
+    for path, digest in inputs.items():
         parts = PurePosixPath(path).parts
         inside = parts[0] == "inputs" and ".." not in parts
         copy = folder / path if inside else folder / "outside" / digest[:12] / parts[-1]
@@ -122,6 +123,5 @@ def _stamp(release: Release, snapshot: Snapshot) -> None:
 
 def _write_report(release: Release, project: Path) -> None:
     from ..report.html import write_report
-    from ..warehouse.releases import previous_forecast
 
     write_report(release, previous_forecast(project, release.manifest))

@@ -17,7 +17,7 @@ from .store import Part, Store
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
 
-EVERY_TERRITORY = "all"
+WHOLE_PORTFOLIO = "all"
 
 
 @dataclass
@@ -35,7 +35,7 @@ class Contents:
         """Add the base first: a scenario keeps only the findings that the base does not have."""
         self.pieces += [(table, territory, scenario, digest) for table, digest in part.digests.items()]
         for finding in part.findings:
-            where = finding.territory or territory or self.sole_territory or EVERY_TERRITORY
+            where = finding.territory or territory or self.sole_territory or WHOLE_PORTFOLIO
             if not {(where, BASE_SCENARIO, finding), (where, scenario, finding)} & self._seen:
                 self._seen.add((where, scenario, finding))
                 place = {"territory": where, "scenario": scenario, "flow": self.flow, "step": step}
