@@ -7,7 +7,12 @@ import numpy as np
 import pandas as pd
 
 from ..common.errors import InputError
-from ..models import arma_errors, bass, calibration, drivers, regression, validation, weather
+from ..models.drivers.months import smooth_months
+from ..models.equations import arma_errors, regression
+from ..models.layers import bass
+from ..models.load import calibration
+from ..models.sales import validation
+from ..models.weather.degree_days import weighted_degree_days
 
 __all__ = ["calibrate_hours", "degree_days", "fit_bass", "forecast_errors", "regress", "to_months"]
 
@@ -32,7 +37,7 @@ def degree_days(
     excess_f = {"hdd": heating_base_f - temperature_f, "cdd": temperature_f - cooling_base_f}
     scaled = shares.to_numpy() / shares.sum()
     return pd.DataFrame(
-        {name: weather.weighted_degree_days(excess, scaled, per_station) for name, excess in excess_f.items()},
+        {name: weighted_degree_days(excess, scaled, per_station) for name, excess in excess_f.items()},
         index=mean_temperature_f.index,
     )
 
@@ -47,7 +52,7 @@ def to_months(values: pd.Series, keep: Literal["mean", "sum"] = "mean") -> pd.Se
         raise InputError("The periods must follow one another, with none missing.")
     means = values.to_numpy(float) / (lengths if keep == "sum" else 1)
     months = pd.period_range(first[0], last[-1], name="month")
-    return pd.Series(drivers.smooth_months(lengths, means), months, name=values.name)
+    return pd.Series(smooth_months(lengths, means), months, name=values.name)
 
 
 def regress(

@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from loadbook.models.bass import advance, fit_bass
+from loadbook.models.layers.bass import advance, fit_bass
 
 LAST_FITTED_YEAR = 2019
 LAST_SCORED_YEAR = 2024

@@ -15,7 +15,7 @@ from pathlib import Path
 import pandas as pd
 
 from loadbook.common.horizon import Horizon
-from loadbook.models.peak_simulation import CASE_QUANTILES, WEATHER_CASES
+from loadbook.models.load.peak_simulation import CASE_QUANTILES, WEATHER_CASES
 from loadbook.project.settings import Settings
 from loadbook.readers.options import InputOptions
 from loadbook.readers.read import read_input

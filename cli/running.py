@@ -11,12 +11,12 @@ from ..common.wording import count
 from ..project.root import project_root
 from ..runtime.launch import last_unfinished, launch
 from ..warehouse.unfinished import quoted
-from .terminal import print_item, print_json, print_table
+from .findings import print_warnings
+from .terminal import print_json, print_table
 
 if TYPE_CHECKING:
     from ..flows.finish import Published
 
-SHOWN_WARNINGS = 8
 NAMED_STEPS = 8
 HEADINGS = {
     "forecast": "Base scenario",
@@ -97,18 +97,6 @@ def _summarise(published: Published, alert: ValidationAlert | None, directory: P
     print(f"  Report:     {report}\n  Warehouse:  {directory / 'warehouse.duckdb'}")
     for notice in [*published.notices, *([f"\n{alert}"] if alert else [])]:
         print(notice)
-
-
-def print_warnings(kinds: list[tuple[Any, ...]], all_of_them: str) -> None:
-    """`kinds` has a row for each code: the code, its count, and the subject and message of its first case."""
-    if not kinds:
-        print("\nNo warnings.")
-        return
-    print(f"\n{count(sum(kind[1] for kind in kinds), 'warning')} (all findings: {all_of_them}):")
-    for code, number, subject, message in kinds[:SHOWN_WARNINGS]:
-        print_item(f"{code}{f' ({number} times)' if number > 1 else ''}: {f'{subject}: ' if subject else ''}{message}")
-    if rest := kinds[SHOWN_WARNINGS:]:
-        print_item("Also " + ", ".join(f"{code} ({number})" for code, number, *_ in rest) + ".")
 
 
 def _steps(published: Published) -> str:

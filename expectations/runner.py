@@ -39,8 +39,6 @@ class Rule:
 @dataclass(frozen=True)
 class Suite:
     name: str
-    key: tuple[str, ...]
-    """The columns that tell rows apart, where the input has them."""
     subject: tuple[str, ...]
     """The columns that name what a row is about."""
     given: tuple[Rule, ...]
@@ -75,7 +73,6 @@ def load_suite(name: str) -> Suite:
     derived = suite["meta"]["derived_columns"]
     return Suite(
         name,
-        key=tuple(suite["meta"]["key"]),
         subject=tuple(suite["meta"]["subject"]),
         given=tuple(rule for rule in rules if rule.column not in derived),
         derived=tuple(rule for rule in rules if rule.column in derived),

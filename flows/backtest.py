@@ -1,10 +1,10 @@
 """The order of a backtest's steps. Its release carries the current forecast unchanged."""
 
 from ..project.snapshot import Snapshot
+from ..runner.call import WHOLE
+from ..runner.runner import Runner
 from ..tasks import forecast as tasks
 from ..tasks import release, slices
-from ..tasks.call import WHOLE
-from ..tasks.runner import Runner
 from ..warehouse.releases import current_release
 from ..warehouse.schema import tables_of
 from .finish import Published, publish

@@ -10,7 +10,7 @@ from prefect.states import Failed
 from ..common.errors import ValidationAlert, explained
 from ..project.root import project_root
 from ..project.snapshot import take_snapshot
-from ..tasks.prefect_runner import prefect_runner
+from ..runner.prefect_runner import prefect_runner
 from ..warehouse import publish, unfinished
 from ..warehouse.summary import validation_outcome
 from . import artifacts

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 from ..project.snapshot import Snapshot
+from ..runner.call import WHOLE
+from ..runner.runner import Handle, Runner
 from ..tasks import release as tasks
-from ..tasks.call import WHOLE
-from ..tasks.runner import Handle, Runner
 from ..warehouse import publish as publishing
 from ..warehouse.releases import Release, find_release
 

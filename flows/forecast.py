@@ -6,23 +6,19 @@ from typing import Literal
 
 from ..common.errors import InputError
 from ..common.horizon import Horizon
+from ..common.inputs import inputs_used_by
 from ..common.names import BASE_SCENARIO
 from ..project.settings import Settings
 from ..project.snapshot import Snapshot
+from ..runner.call import WHOLE
+from ..runner.runner import Handle, Need, Runner
 from ..steps.sales import ClassGroup, class_groups
 from ..steps.territories import Territory
 from ..tasks import forecast as tasks
 from ..tasks import release, slices
-from ..tasks.call import WHOLE
-from ..tasks.runner import Handle, Need, Runner
 from ..warehouse.store import Part, Tables
 from .finish import Published, publish
 from .ingest import Ingested, ingest
-
-MODIFIER_INPUTS = ("facilities", "adoption", "layer_energy", "shapes")
-PREPARE_INPUTS = ("sales", "weather", "degree_days", "billing_cycles", "drivers", *MODIFIER_INPUTS)
-SAE_INPUTS = ("end_uses", "dwellings", "monthly_multipliers")
-PUBLISHED_INPUTS = ("sales", "weather", "degree_days", "billing_cycles", "drivers", "hourly_load")
 
 
 @dataclass
@@ -55,7 +51,7 @@ class TerritoryRun:
                 after=self.ingested.handles,
                 settings=slices.for_prepare(settings),
                 horizon=self.horizon,
-                inputs=self.inputs.only(PREPARE_INPUTS),
+                inputs=self.inputs.only(inputs_used_by("prepare")),
                 elsewhere=self.elsewhere,
             )
         return self.prepared.values()
@@ -79,7 +75,7 @@ class TerritoryRun:
                 self.label(f"model {group.name}"),
                 group=group,
                 horizon=self.horizon,
-                inputs=self.inputs.only(SAE_INPUTS),
+                inputs=self.inputs.only(inputs_used_by("sales")),
                 elsewhere=self.elsewhere,
                 cases={scenario: self._case(group, scenario) for scenario in self.settings},
             )
@@ -113,7 +109,7 @@ class TerritoryRun:
                 self.label("modifiers, losses, peaks and hours", scenario),
                 settings=slices.for_system(self.settings[scenario]),
                 horizon=self.horizon,
-                inputs=self.inputs.only(["sales", *MODIFIER_INPUTS]),
+                inputs=self.inputs.only(inputs_used_by("layers")),
                 prepared=prepared.tables(names=["drivers", "daily_weather"]),
                 variables=[prepared.tables(tasks.class_part(name)) for name in classes],
                 groups=[handle.tables(scenario, results) for handle in self.models.values()],
@@ -125,7 +121,9 @@ class TerritoryRun:
 
     def hand_in(self) -> None:
         contents, name = self.ingested.contents, self.territory.name
-        inputs = {f"input_{table}": digest for table, digest in self.inputs.only(PUBLISHED_INPUTS).digests.items()}
+        inputs = {
+            f"input_{table}": digest for table, digest in self.inputs.only(inputs_used_by("published")).digests.items()
+        }
         contents.add("read input", Part(inputs | self.inputs.only(inputs).digests), name)
         for scenario in self.settings:
             for handle in (self.prepared[scenario], self.load_models.get(scenario), self.loads[scenario]):

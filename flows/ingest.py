@@ -3,18 +3,17 @@
 from dataclasses import dataclass
 
 from ..common.findings import Finding
+from ..common.inputs import HOURLY_INPUTS, inputs_used_by
 from ..project.snapshot import Snapshot
 from ..readers.options import InputOptions
+from ..runner.call import WHOLE
+from ..runner.runner import Handle, Runner
 from ..steps import territories
 from ..steps.territories import Territory
 from ..tasks import inputs as tasks
 from ..tasks import slices
-from ..tasks.call import WHOLE
-from ..tasks.runner import Handle, Runner
 from ..warehouse.contents import Contents
 from ..warehouse.store import Part, Tables
-
-CHECKED_TOGETHER = ("sales", "weather", "degree_days", "billing_cycles", "accounting")
 
 
 @dataclass
@@ -49,7 +48,7 @@ def ingest(runner: Runner, snapshot: Snapshot, flow: str) -> Ingested:
             files=files,
             options=settings.inputs.get(name) or InputOptions(),
             timezone=settings.timezone,
-            own_zones=zones if name == "hourly_load" else {},
+            own_zones=zones if name in HOURLY_INPUTS else {},
         )
         for name, files in snapshot.files.items()
     }
@@ -75,7 +74,7 @@ def ingest(runner: Runner, snapshot: Snapshot, flow: str) -> Ingested:
         "check the inputs against each other",
         after=checked.values(),
         settings=limits,
-        inputs={territory: own.only(CHECKED_TOGETHER) for territory, own in inputs.items()},
+        inputs={territory: own.only(inputs_used_by("checks")) for territory, own in inputs.items()},
     )
     runner.finish()
 

@@ -8,9 +8,9 @@ from ..common.findings import Finding
 from ..common.horizon import Horizon
 from ..common.names import BASE_SCENARIO, lookup, suggest
 from ..project.snapshot import take_snapshot
+from ..runner.runner import Runner
 from ..steps.sales import ClassGroup, class_groups, find_model
 from ..steps.territories import Territory
-from ..tasks.runner import Runner
 from ..warehouse.store import Tables
 from .forecast import territory_run
 from .ingest import Ingested, ingest

@@ -2,17 +2,17 @@
 
 import datetime
 
+from ..common.inputs import inputs_used_by
 from ..project.snapshot import Snapshot
+from ..runner.call import WHOLE
+from ..runner.runner import Runner
 from ..tasks import slices
 from ..tasks import validation as tasks
-from ..tasks.call import WHOLE
 from ..tasks.release import Forecast
-from ..tasks.runner import Runner
 from ..warehouse.releases import find_release
 from ..warehouse.schema import tables_of
 from ..warehouse.stored_forecast import choose_forecast, real_forecasts
 from .finish import Published, publish
-from .forecast import PUBLISHED_INPUTS
 from .ingest import ingest
 
 
@@ -28,7 +28,7 @@ def validate(runner: Runner, snapshot: Snapshot, against: str | None = None) -> 
             after=ingested.handles,
             settings=slices.for_territory(snapshot.settings.resolve(name)),
             territory=name,
-            inputs=inputs.only(PUBLISHED_INPUTS),
+            inputs=inputs.only(inputs_used_by("published")),
             against=stored,
             today=datetime.date.today(),
         )

@@ -18,6 +18,10 @@ class Snapshot:
     """For each input, the SHA-256 of each of its files, by its path from the project."""
     unused: list[str]
 
+    @property
+    def digests(self) -> dict[str, str]:
+        return {path: digest for files in self.files.values() for path, digest in files.items()}
+
 
 def take_snapshot(root: Path) -> Snapshot:
     text = settings_text(root)

@@ -7,10 +7,10 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from ..common.errors import InputError
+from ..common.inputs import SAE_INPUTS, SPECS
 from ..common.names import suggest
 from .limits import MAX_FILES, check_workbook
 from .options import InputOptions
-from .specs import SAE_INPUTS, SPECS
 
 INPUT_NAMES = tuple(SPECS)
 _EXTENSIONS = re.compile(r"(\.(csv|tsv|tab|txt|dat|psv|xlsx|xlsm|xlsb|xls|ods|parquet|pq))+$", re.IGNORECASE)

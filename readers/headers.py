@@ -5,9 +5,9 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cache
 
+from ..common.inputs import Column, InputSpec
 from ..common.names import fold
 from .hours import ZONE_HOURS
-from .specs import Column, InputSpec
 from .table import Reading
 from .units import bases_in, is_unit_word, parse_unit, words
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..common.errors import InputError
-from .specs import Column
+from ..common.inputs import Column
 from .table import Cell, Reading, Table, listed, objects, quoted, text_of
 from .units import Unit, choices, convert, parse_unit
 

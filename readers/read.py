@@ -7,6 +7,7 @@ import pandas as pd
 
 from ..common.errors import InputError
 from ..common.findings import Output
+from ..common.inputs import SPECS
 from ..common.names import suggest
 from .catalog import is_sae
 from .extract import extract
@@ -18,7 +19,6 @@ from .published.eia import without_unserved_sectors
 from .rows import without_named_totals, without_unnamed_totals
 from .sae import read_sae
 from .selection import select
-from .specs import SPECS
 from .table import Reading, Table, listed
 from .tidy import tidy_frame
 from .units import choices, parse_unit

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from ..common.errors import InputError
+from ..common.inputs import SPECS, Column, InputSpec
 from ..common.names import fold, suggest
 from .extract import extract
 from .files import open_sheets, source_name
 from .headers import squashed, without_brackets
 from .rows import without_named_totals
-from .specs import SPECS, Column, InputSpec
 from .table import Reading, Sheet, listed
 from .tidy import side_by_side, tidy_frame
 from .units import words

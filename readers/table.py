@@ -10,8 +10,8 @@ import pandas as pd
 
 from ..common.errors import InputError
 from ..common.findings import Finding
+from ..common.inputs import InputSpec
 from .options import InputOptions
-from .specs import InputSpec
 
 Cell = str | float | datetime.datetime
 """Text is stripped, and an empty cell is "". Only workbooks and Parquet give numbers and dates."""

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from ..common.errors import InputError
+from ..common.inputs import Column
 from ..common.names import fold, suggest
 from .dates import read_days, read_months, read_periods, read_whole_numbers
 from .headers import squashed
 from .hours import read_hours
 from .numbers import read_numbers
-from .specs import Column
 from .table import Cell, Reading, Table, each, listed, quoted, text_of
 
 _TIME = "datetime64[us]"

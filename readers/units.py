@@ -7,7 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from .specs import Column, Quantity
+from ..common.inputs import Column, Quantity
 
 _ENERGY_MWH = {"wh": 1e-6, "kwh": 1e-3, "mwh": 1.0, "gwh": 1e3, "twh": 1e6}
 _SIZES: dict[Quantity, dict[str, float]] = {

@@ -7,12 +7,12 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ..common.errors import InputError
+from ..common.inputs import InputSpec
 from ..common.names import fold
 from .dates import month_number, readings
 from .headers import EXACT, Meaning, is_derived, labelled_meaning, without_brackets
 from .hours import clock_of
 from .numbers import is_missing, is_number
-from .specs import InputSpec
 from .table import Reading, Sheet
 from .units import words
 

@@ -129,7 +129,7 @@ def _hand_over_history(client: Any, run: UUID, wait: bool) -> None:
     from prefect.events.worker import EventsWorker
     from prefect.logging.handlers import APILogWorker
 
-    from ..tasks.prefect_runner import submitted
+    from ..runner.prefect_runner import submitted
 
     with ThreadPoolExecutor() as threads:  # Under a notebook's event loop, `drain_all` would not wait.
         for sender in (APILogWorker, EventsWorker):

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from ..common.findings import Output
-from ..models.periods import month_numbers
-from ..models.unbilled import unbilled_energy
+from ..models.calendar.periods import month_numbers
+from ..models.sales.unbilled import unbilled_energy
 
 
 def calendar_sales(variables: pd.DataFrame, region_forecast: pd.DataFrame) -> Output:

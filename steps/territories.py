@@ -7,17 +7,12 @@ import pandas as pd
 
 from ..common.errors import InputError
 from ..common.findings import Finding, Output
+from ..common.inputs import SPECS
 from ..common.names import DEFAULT_TERRITORY, WHOLE_CLASS, fold, suggest
 from ..project.settings import Settings
 
 EVERY_TERRITORY = ""
 PLACE = ["territory", "source", "row"]
-KEYS = (
-    *("customer_class", "region", "station", "series", "scenario", "schedule", "end_use", "technology", "facility"),
-    *("layer", "shape", "year", "month", "date", "period_start", "hour_start", "month_of_year", "hour_of_year"),
-    *("cycle", "service", "provider", "period_months"),
-)
-"""Whichever of these an input has are its key, in this order."""
 NAMES = ("customer_class", "station", "schedule", "series", "scenario", "technology", "layer", "shape")
 
 
@@ -51,7 +46,7 @@ def one_by_one(frame: pd.DataFrame) -> Iterator[pd.DataFrame]:
 
 def split(name: str, frame: pd.DataFrame) -> dict[str, pd.DataFrame]:
     """Each territory's rows in key order, under its folded name. Rows without a territory join every one."""
-    keys = [key for key in KEYS if key in frame]
+    keys = [key for key in SPECS[name].key if key in frame]
     rows = {fold(str(territory)): own for territory, own in frame.groupby("territory", sort=True, observed=True)}
     shared = rows.get(EVERY_TERRITORY)
     if shared is not None:

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 from ..common.findings import Output
 from ..project.settings import Settings
+from ..runner.call import WHOLE
 from ..warehouse.store import Tables
-from .call import WHOLE
 
 if TYPE_CHECKING:
     from ..common.horizon import Horizon

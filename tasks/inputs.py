@@ -5,6 +5,7 @@ from dataclasses import replace
 from ..common.errors import InputError
 from ..common.files import file_digest
 from ..common.findings import Output
+from ..common.inputs import HOURLY_INPUTS
 from ..project.settings import Settings
 from ..readers.options import InputOptions
 from ..warehouse.store import Store, Tables
@@ -36,7 +37,7 @@ def check_input(name: str, read: Tables, settings: Settings) -> dict[str, Output
     from ..steps import check, territories
 
     summary, split = Output(), {}
-    for rows in territories.one_by_one(read[name]) if name == "hourly_load" else [read[name]]:
+    for rows in territories.one_by_one(read[name]) if name in HOURLY_INPUTS else [read[name]]:
         checked = check.check_input(name, rows, settings)
         summary.findings += checked.findings
         if name == "sales":

@@ -5,19 +5,17 @@ from __future__ import annotations
 import json
 import shutil
 from dataclasses import dataclass
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from typing import Any
 
-from ..common.errors import InputError
-from ..common.files import file_digest
 from ..common.findings import Finding, Output
-from ..project.load import SETTINGS_FILE
 from ..project.snapshot import Snapshot
+from ..runner.keys import versions
 from ..warehouse import publish as publishing
 from ..warehouse.contents import Contents, build_addition, build_forecast
 from ..warehouse.releases import RELEASES, WAREHOUSE, Manifest, Release, current_release, previous_forecast
 from ..warehouse.store import Part, Store, Tables
-from .keys import versions
+from .kept_inputs import keep_inputs
 
 
 @dataclass(frozen=True)
@@ -79,7 +77,7 @@ def publish(
         scenarios=forecast.scenarios,
         timezone=settings.timezone,
         settings=json.loads(settings.model_dump_json(exclude_unset=True, by_alias=True)),
-        inputs={path: digest for files in snapshot.files.values() for path, digest in files.items()},
+        inputs=snapshot.digests,
         versions=versions(),
         compared_with=compared_with,
     )
@@ -88,24 +86,12 @@ def publish(
         with publishing.draft(project, name) as folder:
             for path, digest in built.digests.items():
                 shutil.copyfile(built.store.path(digest), folder / path)
-            _keep_inputs(project, folder, snapshot.settings_text, manifest.inputs)
+            keep_inputs(project, folder, snapshot)
             _stamp(Release(folder, manifest), snapshot)
             _write_report(Release(folder, manifest), project)
             publishing.seal(project, folder, manifest)
     warning = publishing.make_current(project, Release(final, manifest))
     return Output(findings=[Finding("warehouse_in_use", warning)] if warning else [])
-
-
-def _keep_inputs(project: Path, folder: Path, settings_text: str, inputs: dict[str, str]) -> None:
-    (folder / SETTINGS_FILE).write_text(settings_text, encoding="utf-8", newline="")
-    for path, digest in inputs.items():
-        parts = PurePosixPath(path).parts
-        inside = parts[0] == "inputs" and ".." not in parts
-        copy = folder / path if inside else folder / "outside" / digest[:12] / parts[-1]
-        copy.parent.mkdir(parents=True, exist_ok=True)
-        shutil.copyfile(project / path, copy)
-        if file_digest(copy) != digest:
-            raise InputError(f"{path} changed during the run, so the results would not match it. Run again.")
 
 
 def _stamp(release: Release, snapshot: Snapshot) -> None:

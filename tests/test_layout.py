@@ -10,11 +10,12 @@ import pytest
 ROOT = Path(__file__).parents[1]
 BELOW_TASKS = {"steps", "report", "project", "expectations", "readers", "warehouse", "sql", "models"}
 MAY_IMPORT = {
-    "cli": {"api", "runtime", "flows", "tasks", *BELOW_TASKS},
-    "api": {"runtime", "flows", "tasks", *BELOW_TASKS},
-    "runtime": {"flows", "tasks", "project", "expectations", "warehouse"},
-    "flows": {"tasks", "project", "steps", "readers", "warehouse"},
-    "tasks": BELOW_TASKS,
+    "cli": {"api", "runtime", "flows", "tasks", "runner", *BELOW_TASKS},
+    "api": {"runtime", "flows", "tasks", "runner", *BELOW_TASKS},
+    "runtime": {"flows", "runner", "project", "expectations", "warehouse"},
+    "flows": {"tasks", "runner", "project", "steps", "readers", "warehouse"},
+    "tasks": {"runner", *BELOW_TASKS},
+    "runner": {"project", "warehouse"},
     "steps": {"project", "expectations", "models"},
     "report": {"warehouse"},
     "project": {"readers", "models"},
@@ -25,7 +26,7 @@ MAY_IMPORT = {
     "common": set(),
 }
 ONLY_IN = {
-    "prefect": {"runtime", "flows", "tasks"},
+    "prefect": {"runtime", "flows", "runner"},
     "duckdb": {"cli", "api", "tasks", "report", "warehouse"},
     "great_expectations": {"expectations"},
 }
@@ -57,7 +58,7 @@ def test_imports_point_down(folder):
 
 
 def test_the_import_reader_sees_imports():
-    own, outside = imports(ROOT / "tasks" / "prefect_runner.py")
+    own, outside = imports(ROOT / "runner" / "prefect_runner.py")
     assert "common" in own and "prefect" in outside
 
 

@@ -6,10 +6,10 @@ from itertools import islice
 from pathlib import Path
 
 from ...common.errors import InputError
+from ...common.inputs import SPECS
 from ..files import open_sheets
 from ..headers import squashed
 from ..options import InputOptions
-from ..specs import SPECS
 from ..table import Reading, Sheet, Table
 from . import economy, eia, grid_operators, noaa
 

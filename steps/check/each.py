@@ -8,6 +8,7 @@ import pandas as pd
 
 from ...common.errors import InputError
 from ...common.findings import Output
+from ...common.inputs import SPECS
 from ...expectations.runner import Rule, Suite, load_suite, run_rules
 from ...project.settings import Settings
 from ...project.settings.checks import Acceptable
@@ -37,7 +38,7 @@ def check_input(name: str, frame: pd.DataFrame, settings: Settings) -> Output:
     suite = load_suite(name)
     frame = frame.reset_index(drop=True)
     output = Output()
-    acts = _judge(suite, suite.given, frame, key_columns(frame, suite.key), settings, output)
+    acts = _judge(suite, suite.given, frame, key_columns(frame, SPECS[name].key), settings, output)
     kept = _acted_on(frame, [(rule, rows) for rule, rows in acts if rule.action == "drop"])
     if name in DERIVED:
         with np.errstate(all="ignore"):

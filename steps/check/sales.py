@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ...models.off_season import off_season
+from ...models.sales.off_season import off_season
 from .arrays import Columns, by_group, log_of_positive, median, run_lengths, shifted, values, window
 from .grid import SalesGrid
 

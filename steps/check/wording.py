@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ...common.findings import Finding
+from ...common.inputs import SPECS
 from ...common.names import WHOLE_CLASS
 from ...expectations.runner import Rule, Suite
 from .arrays import group_ids
@@ -68,7 +69,9 @@ class Wording:
             place = self.judged["source"].iloc[0] if len(self.judged) else f"The `{self.suite.name}` input"
             return f"{place}: {rule.message}"
         own = rows[self._groups(rule, rows) == 0]
-        own = own[np.argsort(group_ids(self.judged.iloc[own], ["territory", *self.suite.key]), kind="stable")]
+        own = own[
+            np.argsort(group_ids(self.judged.iloc[own], ["territory", *SPECS[self.suite.name].key]), kind="stable")
+        ]
         records = self._records(rule, own[:_SHOWN])
         first = records[0]
         one_source = all(record["source"] == first["source"] for record in records)

@@ -12,8 +12,8 @@ from ...common.findings import Finding, Output
 from ...common.horizon import Horizon
 from ...common.names import fold, lookup, suggest
 from ...common.wording import count
-from ...models.by_year import held
-from ...models.departures import BUNDLED, CUSTOMERS, SALES, Cap, Move, allocate, delayed
+from ...models.calendar.by_year import held
+from ...models.layers.departures import BUNDLED, CUSTOMERS, SALES, Cap, Move, allocate, delayed
 from ...project.settings import Settings
 from ...project.settings.departing import DepartingSettings, Departure
 from .history import Pool, Recorded, recorded_departures

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ...common.findings import Finding
 from ...common.horizon import Horizon
-from ...models.departures import BUNDLED, recorded_shares
+from ...models.layers.departures import BUNDLED, recorded_shares
 
 Pool = tuple[str, str]
 """A service and a provider."""

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...common.errors import InputError
-from ...models import driver_areas as maths
-from ...models.by_year import by_year
+from ...models.calendar.by_year import by_year
+from ...models.drivers import areas as maths
 from ...project.settings.drivers import Derived, Ratio, ShareOf, Split, Sum, YearOverYear
 
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ...common.findings import Finding
-from ...models import drivers as maths
-from ...models.periods import month_text
+from ...models.calendar.periods import month_text
+from ...models.drivers import months as maths
 from ...project.settings.drivers import Extension
 from .given import Periods
 

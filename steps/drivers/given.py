@@ -9,7 +9,7 @@ import pandas as pd
 from ...common.errors import InputError
 from ...common.findings import Finding
 from ...common.names import fold, lookup, suggest
-from ...models.periods import month_numbers, spans_text
+from ...models.calendar.periods import month_numbers, spans_text
 from ...project.settings.drivers import DriverSettings
 
 BASELINE_NAMES = ("baseline", "base", "base case", "bl", "reference", "expected", "mid")

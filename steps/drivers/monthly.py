@@ -9,9 +9,9 @@ from ...common.errors import InputError
 from ...common.findings import Finding, Output
 from ...common.horizon import Horizon
 from ...common.names import fold, lookup, suggest
-from ...models.driver_areas import last_known
-from ...models.drivers import smooth_months
-from ...models.periods import month_dates, month_number, month_numbers, month_text
+from ...models.calendar.periods import month_dates, month_number, month_numbers, month_text
+from ...models.drivers.areas import last_known
+from ...models.drivers.months import smooth_months
 from ...project.settings import Settings
 from ...project.settings.drivers import DriverSeries
 from .derived import Driver, derive, sources

@@ -8,10 +8,10 @@ import pandas as pd
 from ...common.errors import InputError
 from ...common.findings import Finding, Output
 from ...common.horizon import Horizon
-from ...models.clock import Clock
-from ...models.hourly_regression import HourlyRegression, Weather, fit_hourly_regression
-from ...models.peak_simulation import simulate
-from ...models.weather_years import WeatherYears
+from ...models.calendar.clock import Clock
+from ...models.load.hourly_regression import HourlyRegression, Weather, fit_hourly_regression
+from ...models.load.peak_simulation import simulate
+from ...models.weather.years import WeatherYears
 from ...project.settings import Settings
 from . import peaks, shapes
 from .history import (

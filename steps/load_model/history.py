@@ -9,9 +9,9 @@ import pandas as pd
 from ...common.errors import InputError
 from ...common.findings import Finding
 from ...common.horizon import Horizon
-from ...models.clock import Clock
-from ...models.hourly_regression import Calendar, Weather, fit_hourly_regression
-from ...models.load_screening import faulty_readings, outage_days
+from ...models.calendar.clock import Clock
+from ...models.load.hourly_regression import Calendar, Weather, fit_hourly_regression
+from ...models.load.screening import faulty_readings, outage_days
 from ...project.settings import Settings
 from .weather import Temperatures
 

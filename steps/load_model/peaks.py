@@ -7,12 +7,12 @@ import pandas as pd
 
 from ...common.errors import InputError
 from ...common.findings import Finding, Output
-from ...models import peak_equations as equations
-from ...models.clock import month_edges
-from ...models.day_types import WORKING
-from ...models.hourly_regression import HourlyRegression
-from ...models.peak_equations import Equation
-from ...models.peak_simulation import CASE_DEVIATIONS, WEATHER_CASES, Paths
+from ...models.calendar.clock import month_edges
+from ...models.calendar.day_types import WORKING
+from ...models.load import peak_equations as equations
+from ...models.load.hourly_regression import HourlyRegression
+from ...models.load.peak_equations import Equation
+from ...models.load.peak_simulation import CASE_DEVIATIONS, WEATHER_CASES, Paths
 from ...project.settings.system import PeakSettings
 from .history import LEAST_COVERAGE, History
 from .weather import Temperatures

@@ -8,12 +8,12 @@ import pandas as pd
 
 from ...common.errors import InputError
 from ...common.findings import Finding
-from ...models import peak_equations as equations
-from ...models.clock import Clock
-from ...models.day_types import WORKING
-from ...models.hourly_regression import Calendar
-from ...models.load_shapes import PastMonth, rank_average, typical_days
-from ...models.peak_equations import Equation
+from ...models.calendar.clock import Clock
+from ...models.calendar.day_types import WORKING
+from ...models.load import peak_equations as equations
+from ...models.load.hourly_regression import Calendar
+from ...models.load.peak_equations import Equation
+from ...models.load.shapes import PastMonth, rank_average, typical_days
 from ...project.settings.system import HourlySettings, Weekday
 from .history import LEAST_COVERAGE, History, on_clock
 from .weather import Temperatures

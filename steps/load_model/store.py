@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from ...models.peak_simulation import Paths
+from ...models.load.peak_simulation import Paths
 
 
 @dataclass

@@ -8,14 +8,8 @@ import pandas as pd
 from ...common.errors import InputError
 from ...common.findings import Finding
 from ...common.horizon import Horizon
-from ...models.hourly_temperature import (
-    DAYS_TO_LEARN,
-    close_short_gaps,
-    diurnal_curve,
-    fill_with_climate,
-    learned_curve,
-)
-from ...models.weather_years import WeatherYears
+from ...models.weather.hourly import DAYS_TO_LEARN, close_short_gaps, diurnal_curve, fill_with_climate, learned_curve
+from ...models.weather.years import WeatherYears
 from ...project.settings import Settings
 
 LEAST_TREND_YEARS = 10

@@ -12,7 +12,7 @@ import pandas as pd
 from ...common.findings import Finding, Output
 from ...common.horizon import Horizon
 from ...common.names import fold
-from ...models.layer import Layer
+from ...models.layers.layer import Layer
 from ...project.settings import Settings
 from .climate import climate
 from .context import Context, Impact, OnlyElsewhere

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from ...common.names import fold, lookup
-from ...models.bass import Effect, additions, effective_years, fit_bass, record_pairs
-from ...models.by_year import held
+from ...models.calendar.by_year import held
+from ...models.layers.bass import Effect, additions, effective_years, fit_bass, record_pairs
 from ...project.settings.modifiers import Solar, Vehicles
 from ..drivers.monthly import require_driver
 from .context import Context

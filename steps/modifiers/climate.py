@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...models.layer_shapes import HOURS_IN_YEAR, daily_means, degree_response, warming_effect
+from ...models.layers.shapes import HOURS_IN_YEAR, daily_means, degree_response, warming_effect
 from ...project.settings.modifiers import Climate
 from . import profiles
 from .context import Context, Impact

@@ -12,7 +12,7 @@ from ...common.errors import InputError
 from ...common.findings import Finding
 from ...common.horizon import Horizon
 from ...common.names import fold, lookup, suggest
-from ...models.layer_shapes import LayerClock, clock_of, standard_offset_hours
+from ...models.layers.shapes import LayerClock, clock_of, standard_offset_hours
 from ...project.settings import Settings
 
 UnderWeather = Callable[[slice, np.ndarray], np.ndarray]

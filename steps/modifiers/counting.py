@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from ...models.layer import Layer
-from ...models.layer_energy import above_sample
+from ...models.layers.energy import above_sample
+from ...models.layers.layer import Layer
 from ...project.settings.modifiers import Modifier
 from .context import Context, Impact, Profile, UnderWeather
 

@@ -5,7 +5,7 @@ import pandas as pd
 
 from ...common.errors import InputError
 from ...common.names import lookup, suggest
-from ...models.solar_output import sun_shape
+from ...models.layers.solar_output import sun_shape
 from ...project.settings.modifiers import SelfGeneration
 from . import profiles
 from .context import Context, Impact

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...models.layer_shapes import HOURS_IN_YEAR, generic_temperature_f, monthly_means
-from ...models.solar_output import Site
+from ...models.layers.shapes import HOURS_IN_YEAR, generic_temperature_f, monthly_means
+from ...models.layers.solar_output import Site
 from .context import Context, Profile, UnderWeather
 
 _DEFAULT_LATITUDE = 38.0

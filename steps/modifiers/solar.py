@@ -4,9 +4,9 @@ import importlib.util
 
 import numpy as np
 
-from ...models.bass import Effect
-from ...models.by_year import held
-from ...models.solar_output import after_degradation, at_monthly_factors, pvlib_output, sun_shape
+from ...models.calendar.by_year import held
+from ...models.layers.bass import Effect
+from ...models.layers.solar_output import after_degradation, at_monthly_factors, pvlib_output, sun_shape
 from ...project.settings.modifiers import Solar
 from . import profiles
 from .adoption import (

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...models.by_year import interpolated
+from ...models.calendar.by_year import interpolated
 from ...project.settings.modifiers import Adjustment, DemandResponse, Project
 from . import profiles
 from .context import Context, Impact

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 
 from ...common.names import lookup, suggest
-from ...models.bass import additions
-from ...models.by_year import interpolated
-from ...models.layer_shapes import DAYS_IN_MONTH, MONTH_OF_HOUR
-from ...models.storage import Battery, dispatch, market_share
+from ...models.calendar.by_year import interpolated
+from ...models.layers.bass import additions
+from ...models.layers.shapes import DAYS_IN_MONTH, MONTH_OF_HOUR
+from ...models.layers.storage import Battery, dispatch, market_share
 from ...project.settings.modifiers import Storage, Tariff
 from . import profiles
 from .adoption import Adoption, filled, in_service, publish_adoption, publish_parameters, record_or_none

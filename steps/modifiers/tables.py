@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from ...models.by_year import interpolated
-from ...models.layer_energy import latest_by_season, spread_periods
-from ...models.layer_shapes import cooling_need, heating_need, household_shape, monthly_means
+from ...models.calendar.by_year import interpolated
+from ...models.layers.energy import latest_by_season, spread_periods
+from ...models.layers.shapes import cooling_need, heating_need, household_shape, monthly_means
 from ...project.settings.modifiers import Efficiency, Electrification, Table
 from . import profiles
 from .context import Context, Impact, Profile

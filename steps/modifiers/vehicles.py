@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ...models.bass import Effect
-from ...models.layer_shapes import HOURS_IN_YEAR
-from ...models.vehicle_charging import DEFAULT_KWH_PER_MILE, annual_kwh, charging_days
+from ...models.layers.bass import Effect
+from ...models.layers.shapes import HOURS_IN_YEAR
+from ...models.layers.vehicle_charging import DEFAULT_KWH_PER_MILE, annual_kwh, charging_days
 from ...project.settings.modifiers import Vehicles, VehicleType
 from . import profiles
 from .adoption import Driver, diffuse, filled, in_service, publish_adoption, publish_parameters, read_record

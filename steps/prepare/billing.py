@@ -10,9 +10,17 @@ from ...common.errors import InputError
 from ...common.findings import Finding
 from ...common.names import WHOLE_CLASS, fold, suggest
 from ...common.wording import count
-from ...models import billing as maths
-from ...models.day_types import holidays_in
-from ...models.periods import day_dates, day_numbers, first_days, month_dates, month_numbers, month_text, spans_text
+from ...models.calendar.day_types import holidays_in
+from ...models.calendar.periods import (
+    day_dates,
+    day_numbers,
+    first_days,
+    month_dates,
+    month_numbers,
+    month_text,
+    spans_text,
+)
+from ...models.sales import billing as maths
 from ...project.settings.billing import BillingSettings
 
 CALENDAR = "calendar"

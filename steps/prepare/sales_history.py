@@ -7,8 +7,8 @@ import pandas as pd
 
 from ...common.horizon import Horizon
 from ...common.names import WHOLE_CLASS
-from ...models.off_season import off_season
-from ...models.periods import month_number, month_numbers
+from ...models.calendar.periods import month_number, month_numbers
+from ...models.sales.off_season import off_season
 
 LEAD_IN_MONTHS = 24
 

@@ -10,15 +10,15 @@ from ...common.findings import Finding, Output
 from ...common.horizon import Horizon
 from ...common.names import WHOLE_CLASS
 from ...common.wording import count
-from ...models.billing import calendar_schedule
-from ...models.periods import Days, day_text, first_days, month_dates, month_numbers, spans_text
-from ...models.weather import daylight_hours, water_year_total
+from ...models.calendar.periods import Days, day_text, first_days, month_dates, month_numbers, spans_text
+from ...models.sales.billing import calendar_schedule
+from ...models.weather.degree_days import daylight_hours, water_year_total
 from ...project.settings import Settings
 from ..drivers.monthly import monthly_drivers
+from ..weather.climate import Climate, DailyWeather
+from ..weather.record import StationRecord
 from .billing import Cycles, ReadSchedules
 from .sales_history import LEAD_IN_MONTHS, SalesHistory, sales_history
-from .weather import Climate, DailyWeather
-from .weather_record import StationRecord
 
 MIN_RECORDED_SHARE = 2 / 3
 """Of a revenue month's days that need recorded weather for the month to be fitted."""

@@ -3,12 +3,12 @@
 import numpy as np
 
 from ...common.findings import Finding
-from ...models.adaptive import priors
-from ...models.adaptive.growth import median, steady_counts
-from ...models.adaptive.regression import Fit, Forecast, fit_adaptive, forecast_adaptive
-from ...models.adaptive.uncertainty import variance_of_weather, with_surprises
-from ...models.formula import CONSTANT, FormulaError
-from ...models.target import parse_target
+from ...models.equations.formula import CONSTANT, FormulaError
+from ...models.equations.target import parse_target
+from ...models.sales.adaptive import priors
+from ...models.sales.adaptive.growth import median, steady_counts
+from ...models.sales.adaptive.regression import Fit, Forecast, fit_adaptive, forecast_adaptive
+from ...models.sales.adaptive.uncertainty import variance_of_weather, with_surprises
 from ...project.settings.adaptive import AdaptiveSettings
 from .adaptive_design import Design, build_design
 from .adaptive_drivers import Driver, read_drivers

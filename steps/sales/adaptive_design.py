@@ -5,11 +5,11 @@ from functools import cache
 
 import numpy as np
 
-from ...models.adaptive import priors
-from ...models.adaptive.growth import calendar_columns
-from ...models.adaptive.processes import damped_years, month_effect_covariances
-from ...models.adaptive.regression import Prior, Shrunk
-from ...models.formula import CONSTANT, Node, parse_formula
+from ...models.equations.formula import CONSTANT, Node, parse_formula
+from ...models.sales.adaptive import priors
+from ...models.sales.adaptive.growth import calendar_columns
+from ...models.sales.adaptive.processes import damped_years, month_effect_covariances
+from ...models.sales.adaptive.regression import Prior, Shrunk
 from ...project.settings.adaptive import AdaptiveSettings
 from ...project.settings.default_equations import SALES_FORMULA
 from .adaptive_drivers import Driver

@@ -7,8 +7,8 @@ import numpy as np
 from ...common.errors import InputError
 from ...common.findings import Finding
 from ...common.names import fold
-from ...models.adaptive.growth import DRIVER_GROWTH_MONTHS, completed, median, yearly_changes
-from ...models.periods import month_text
+from ...models.calendar.periods import month_text
+from ...models.sales.adaptive.growth import DRIVER_GROWTH_MONTHS, completed, median, yearly_changes
 from .estimate import Problem
 
 

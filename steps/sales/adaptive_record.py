@@ -4,9 +4,9 @@ import numpy as np
 
 from ...common.findings import Finding
 from ...common.wording import count
-from ...models.adaptive.regression import Fit
-from ...models.formula import CONSTANT
-from ...models.periods import month_text
+from ...models.calendar.periods import month_text
+from ...models.equations.formula import CONSTANT
+from ...models.sales.adaptive.regression import Fit
 from .adaptive_design import Design
 from .adaptive_drivers import Driver
 from .estimate import Problem

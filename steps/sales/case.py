@@ -9,7 +9,7 @@ import pandas as pd
 
 from ...common.horizon import Horizon
 from ...common.names import fold
-from ...models.periods import month_number, month_numbers
+from ...models.calendar.periods import month_number, month_numbers
 from ...project.settings import Settings
 from .model import Model
 from .plan import ClassGroup, Series

@@ -11,7 +11,7 @@ from typing import Any, Literal
 import numpy as np
 
 from ...common.findings import Finding
-from ...models.formula import Term
+from ...models.equations.formula import Term
 from ...project.settings.equations import Equation
 
 Role = Literal["sales", "customers", "series"]
@@ -24,7 +24,7 @@ class Problem:
     role: Role
     equation: Equation
     months: np.ndarray
-    """Consecutive, counted from January 1970: `months % 12` is 0 in January. See `models.periods.month_text`."""
+    """Consecutive, counted from January 1970: `months % 12` is 0 in January. See `models.calendar.periods`."""
     first_forecast: int
     """The position of the horizon's first month."""
     target: np.ndarray

@@ -9,9 +9,9 @@ from ...common.errors import InputError
 from ...common.findings import Finding, Output
 from ...common.horizon import Horizon
 from ...common.names import suggest
-from ...models.bands import residual_correlation, shared_part, summed_band
-from ...models.formula import parse_expression, parse_formula
-from ...models.periods import month_dates
+from ...models.calendar.periods import month_dates
+from ...models.equations.bands import residual_correlation, shared_part, summed_band
+from ...models.equations.formula import parse_expression, parse_formula
 from ...project.settings.equations import Equation
 from .case import CaseData, Monthly, SalesCase
 from .model import Model, equation_for

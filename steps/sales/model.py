@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from ...common.errors import InputError
 from ...common.names import WHOLE_CLASS, fold, lookup
-from ...models.formula import Name
+from ...models.equations.formula import Name
 from ...project.settings import Settings
 from ...project.settings.classes import SeriesSettings
 from ...project.settings.default_equations import default_customers, default_sales

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 from ...common.errors import InputError
 from ...common.names import WHOLE_CLASS, fold, suggest
-from ...models.formula import FormulaError, Name, parse_expression, parse_formula
-from ...models.target import parse_target
+from ...models.equations.formula import FormulaError, Name, parse_expression, parse_formula
+from ...models.equations.target import parse_target
 from ...project.settings import Settings
 from .model import Model, equation_for
 

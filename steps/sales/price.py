@@ -4,7 +4,7 @@ import numpy as np
 
 from ...common.errors import InputError
 from ...common.wording import count
-from ...models.periods import month_text
+from ...models.calendar.periods import month_text
 from .plan import REAL_PRICE
 from .scope import Scope
 

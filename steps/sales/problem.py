@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from ...common.wording import count
-from ...models.formula import Term, parse_formula, parse_month
-from ...models.formula_values import design_matrix, evaluate, lag
-from ...models.periods import month_text
-from ...models.target import Target, parse_target
+from ...models.calendar.periods import month_text
+from ...models.equations.formula import Term, parse_formula, parse_month
+from ...models.equations.formula_values import design_matrix, evaluate, lag
+from ...models.equations.target import Target, parse_target
 from ...project.settings.equations import Equation
 from .estimate import Problem
 from .scope import Scope

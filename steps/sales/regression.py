@@ -5,12 +5,12 @@ from scipy import special
 
 from ...common.findings import Finding
 from ...common.wording import count
-from ...models.arma_errors import ArmaLags, conditional_least_squares, largest_root
-from ...models.bands import drift_variance_per_year
-from ...models.formula import FormulaError
-from ...models.periods import month_text
-from ...models.regression import LeastSquares, collinear_columns, newey_west_lags, ordinary_least_squares
-from ...models.regression_forecast import Recursion
+from ...models.calendar.periods import month_text
+from ...models.equations.arma_errors import ArmaLags, conditional_least_squares, largest_root
+from ...models.equations.bands import drift_variance_per_year
+from ...models.equations.formula import FormulaError
+from ...models.equations.regression import LeastSquares, collinear_columns, newey_west_lags, ordinary_least_squares
+from ...models.equations.regression_forecast import Recursion
 from .estimate import Estimate, Problem
 from .problem import target_lag
 

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...models.formula import Name, Node
-from ...models.formula_values import Variables, evaluate, lag
+from ...models.equations.formula import Name, Node
+from ...models.equations.formula_values import Variables, evaluate, lag
 from .scope import Scope
 from .solve import Solved
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...common.names import fold, suggest
-from ...models.fit_statistics import p_values
-from ...models.formula import CONSTANT, FormulaError, Node
+from ...models.equations.fit_statistics import p_values
+from ...models.equations.formula import CONSTANT, FormulaError, Node
 from .problem import target_lag
 from .response import slopes
 from .solve import Solved

@@ -5,9 +5,9 @@ import pandas as pd
 
 from ...common.errors import InputError
 from ...common.names import fold
-from ...models import sae
-from ...models.formula import Name, Node, parse_expression
-from ...models.formula_values import evaluate
+from ...models.equations.formula import Name, Node, parse_expression
+from ...models.equations.formula_values import evaluate
+from ...models.sales import sae
 from ...project.settings.sae import Elasticities, SaeSettings
 from .plan import SAE_VARIABLES
 from .scope import Scope

@@ -10,9 +10,9 @@ from ...common.errors import InputError
 from ...common.findings import Finding
 from ...common.names import WHOLE_CLASS, suggest
 from ...common.wording import count
-from ...models.formula import MONTH_NAMES, SIGNATURES, FormulaError, Name, Node, parse_expression
-from ...models.formula_values import Variables, evaluate
-from ...models.periods import month_dates, month_numbers, month_text
+from ...models.calendar.periods import month_dates, month_numbers, month_text
+from ...models.equations.formula import MONTH_NAMES, SIGNATURES, FormulaError, Name, Node, parse_expression
+from ...models.equations.formula_values import Variables, evaluate
 from ...project.settings.classes import SeriesSettings
 from .case import CaseData, Monthly
 from .model import Model

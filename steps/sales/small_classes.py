@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...models.formula import FormulaError
-from ...models.small_classes import UNMEASURED_ERROR, patterned_fit, repeat_latest
+from ...models.equations.formula import FormulaError
+from ...models.sales.small_classes import UNMEASURED_ERROR, patterned_fit, repeat_latest
 from .estimate import Estimate, Problem
 from .regression import require_estimable, widened
 

@@ -9,10 +9,10 @@ import numpy as np
 
 from ...common.errors import InputError
 from ...common.wording import count
-from ...models.bands import band
-from ...models.formula import FormulaError, parse_expression
-from ...models.formula_values import Variables, evaluate
-from ...models.periods import month_text
+from ...models.calendar.periods import month_text
+from ...models.equations.bands import band
+from ...models.equations.formula import FormulaError, parse_expression
+from ...models.equations.formula_values import Variables, evaluate
 from ...project.settings.equations import Equation
 from .adaptive import estimate_adaptive
 from .estimate import Estimate, Problem

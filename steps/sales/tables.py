@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from ...models.fit_statistics import fit_statistics, mean_absolute_percent_error
-from ...models.formula import CONSTANT
-from ...models.periods import month_dates
+from ...models.calendar.periods import month_dates
+from ...models.equations.fit_statistics import fit_statistics, mean_absolute_percent_error
+from ...models.equations.formula import CONSTANT
 from .plan import SAE_VARIABLES
 from .response import weather_response
 from .review import Coefficients

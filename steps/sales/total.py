@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from ...models.bands import residual_correlation, summed_band
-from ...models.periods import month_dates, month_numbers
+from ...models.calendar.periods import month_dates, month_numbers
+from ...models.equations.bands import residual_correlation, summed_band
 
 
 def total_band(class_forecast: pd.DataFrame, residuals: pd.DataFrame | None) -> pd.DataFrame:

@@ -10,11 +10,11 @@ from ...common.errors import InputError
 from ...common.findings import Finding
 from ...common.horizon import Horizon
 from ...common.names import fold, suggest
-from ...models.calibration import UnreachableTargetsError, calibrate, scale_to_energy
-from ...models.clock import Clock
-from ...models.load_shapes import HOURS_IN_YEAR, from_8760
-from ...models.peak_simulation import Extremes
-from ...models.weather_years import WeatherYears
+from ...models.calendar.clock import Clock
+from ...models.load.calibration import UnreachableTargetsError, calibrate, scale_to_energy
+from ...models.load.peak_simulation import Extremes
+from ...models.load.shapes import HOURS_IN_YEAR, from_8760
+from ...models.weather.years import WeatherYears
 from ...project.settings import Settings
 from ..load_model.history import calendar_of
 from ..load_model.store import LoadModel

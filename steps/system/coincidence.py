@@ -3,10 +3,10 @@
 import numpy as np
 
 from ...common.findings import Finding
-from ...models.layer import Layer
-from ...models.load_factors import ASSUMED_PEAK_DAYS
-from ...models.peak_simulation import CASE_QUANTILES, Extremes
-from ...models.weather_years import hours_like_reference, reference_cells
+from ...models.layers.layer import Layer
+from ...models.load.load_factors import ASSUMED_PEAK_DAYS
+from ...models.load.peak_simulation import CASE_QUANTILES, Extremes
+from ...models.weather.years import hours_like_reference, reference_cells
 from .base import BaseLoad
 from .peaks import northern_months
 

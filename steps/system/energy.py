@@ -7,8 +7,8 @@ import pandas as pd
 
 from ...common.errors import InputError
 from ...common.findings import Finding
-from ...models.load_factors import mean_by_month
-from ...models.losses import LossFunction, allocate_by_year, growth_index, sales_discount
+from ...models.load.load_factors import mean_by_month
+from ...models.load.losses import LossFunction, allocate_by_year, growth_index, sales_discount
 from ...project.settings.system import LossSettings
 from ..load_model.store import LoadModel
 from .months import Months

@@ -5,8 +5,8 @@ import pandas as pd
 
 from ...common.findings import Finding, Output
 from ...common.horizon import Horizon
-from ...models.layer import Layer
-from ...models.peak_simulation import Extremes
+from ...models.layers.layer import Layer
+from ...models.load.peak_simulation import Extremes
 from ...project.settings import Settings
 from .base import BaseLoad
 from .coincidence import with_layers

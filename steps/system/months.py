@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from ...common.horizon import Horizon
-from ...models.clock import hours_in_months
-from ...models.periods import month_numbers
+from ...models.calendar.clock import hours_in_months
+from ...models.calendar.periods import month_numbers
 from ..load_model.store import LoadModel
 
 PARTLY_BILLED = 0.9

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from ...models.peak_simulation import CASE_QUANTILES, WEATHER_CASES, Extremes
-from ...models.periods import month_numbers
+from ...models.calendar.periods import month_numbers
+from ...models.load.peak_simulation import CASE_QUANTILES, WEATHER_CASES, Extremes
 from ...project.settings.system import PeakSettings
 from ..load_model.peaks import seasons
 from .base import BaseLoad

@@ -7,9 +7,9 @@ import pandas as pd
 
 from ...common.errors import InputError
 from ...common.findings import Finding
-from ...models import load_factors as factors
-from ...models.peak_simulation import CASE_DEVIATIONS
-from ...models.periods import month_numbers
+from ...models.calendar.periods import month_numbers
+from ...models.load import load_factors as factors
+from ...models.load.peak_simulation import CASE_DEVIATIONS
 from ...project.settings import Settings
 from ..load_model.store import LoadModel
 from .months import Months

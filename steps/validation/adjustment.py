@@ -9,12 +9,12 @@ import pandas as pd
 from ...common.findings import Finding
 from ...common.horizon import Horizon
 from ...common.names import WHOLE_CLASS, fold
-from ...models.periods import first_days, month_number, month_numbers
-from ...models.validation import without_effect
+from ...models.calendar.periods import first_days, month_number, month_numbers
+from ...models.sales.validation import without_effect
 from ...project.settings import Settings
 from ..prepare.billing import Cycles, ReadSchedules
 from ..prepare.sales_history import SalesHistory
-from ..prepare.weather import Climate, DailyWeather
+from ..weather.climate import Climate, DailyWeather
 
 STATION_SETTINGS = ("weights", "heating_weights", "cooling_weights", "heating_saturation", "cooling_saturation")
 OF_THE_FORECAST = {"normal_window_short", "warming_not_fitted", "station_weights_equal", "station_weights_scaled"}

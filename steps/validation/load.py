@@ -7,9 +7,9 @@ import pandas as pd
 
 from ...common.findings import Finding, Output
 from ...common.horizon import Horizon
-from ...models.load_screening import faulty_readings
-from ...models.periods import month_numbers, spans_text
-from ...models.validation import error_pct
+from ...models.calendar.periods import month_numbers, spans_text
+from ...models.load.screening import faulty_readings
+from ...models.sales.validation import error_pct
 
 MIN_HOURS_SHARE = 0.95
 """Of a month's hours that need a sound reading for its peak and energy to be compared."""

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ...common.findings import Finding, Output
 from ...common.names import WHOLE_CLASS
-from ...models.periods import day_numbers, month_numbers, spans_text
+from ...models.calendar.periods import day_numbers, month_numbers, spans_text
 
 WATCHED = {
     "sales": (

@@ -9,8 +9,8 @@ import pandas as pd
 from ...common.findings import Finding, Output
 from ...common.horizon import Horizon
 from ...common.names import fold
-from ...models import validation as maths
-from ...models.periods import month_dates, month_number, month_numbers, month_text, spans_text
+from ...models.calendar.periods import month_dates, month_number, month_numbers, month_text, spans_text
+from ...models.sales import validation as maths
 from ...project.settings import Settings
 from ..prepare.sales_history import SalesHistory, sales_history
 from ..prepare.variables import MIN_RECORDED_SHARE

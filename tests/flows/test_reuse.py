@@ -8,8 +8,8 @@ from small_utility import rows, run_inline, sales, value, write_project
 
 from loadbook import api
 from loadbook.common.findings import Output
-from loadbook.tasks import keys
-from loadbook.tasks.call import Call
+from loadbook.runner import keys
+from loadbook.runner.call import Call
 from loadbook.warehouse.store import Store
 
 AFTER_THE_MODELS = ["modifiers, losses, peaks and hours", "reconcile", "audit", "publish"]

@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 from scipy.optimize import minimize
 
-from loadbook.models.adaptive import variances
-from loadbook.models.adaptive.events import find_events
-from loadbook.models.adaptive.growth import calendar_columns, completed, steady_counts
-from loadbook.models.adaptive.processes import covariance, covariance_with_sample, damped_years
-from loadbook.models.adaptive.regression import Prior, Size, fit_adaptive, forecast_adaptive
-from loadbook.models.adaptive.uncertainty import variance_of_weather
+from loadbook.models.sales.adaptive import variances
+from loadbook.models.sales.adaptive.events import find_events
+from loadbook.models.sales.adaptive.growth import calendar_columns, completed, steady_counts
+from loadbook.models.sales.adaptive.processes import covariance, covariance_with_sample, damped_years
+from loadbook.models.sales.adaptive.regression import Prior, Size, fit_adaptive, forecast_adaptive
+from loadbook.models.sales.adaptive.uncertainty import variance_of_weather
 
 
 def free(count):

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 
-from loadbook.models.bass import Effect, additions, advance, effective_years, fit_bass
+from loadbook.models.layers.bass import Effect, additions, advance, effective_years, fit_bass
 
 
 def planted(p, q, market, months, pace=lambda years: 1.0):

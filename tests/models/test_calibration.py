@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from loadbook.models.calibration import UnreachableTargetsError, calibrate
+from loadbook.models.load.calibration import UnreachableTargetsError, calibrate
 
 months = st.tuples(
     st.sampled_from([672, 696, 720, 721, 743, 744]),

@@ -3,8 +3,8 @@ import pytest
 from statsmodels.stats.diagnostic import acorr_ljungbox
 from statsmodels.stats.stattools import durbin_watson, jarque_bera
 
-from loadbook.models.bands import drift_variance_per_year, residual_correlation
-from loadbook.models.fit_statistics import fit_statistics, information_criteria
+from loadbook.models.equations.bands import drift_variance_per_year, residual_correlation
+from loadbook.models.equations.fit_statistics import fit_statistics, information_criteria
 
 
 def test_metrixnd_convention_gives_ladwps_published_residential_figures():

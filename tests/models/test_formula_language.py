@@ -3,9 +3,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from loadbook.models.formula import FormulaError, parse_expression, parse_formula, parse_month
-from loadbook.models.formula_values import Variables, design_matrix, evaluate
-from loadbook.models.target import parse_target
+from loadbook.models.equations.formula import FormulaError, parse_expression, parse_formula, parse_month
+from loadbook.models.equations.formula_values import Variables, design_matrix, evaluate
+from loadbook.models.equations.target import parse_target
 
 NAN = np.nan
 SERIES = {("x",): np.array([1.0, 2, 4, 8, 16, 32]), ("o'brien; <b>", "customers"): np.full(6, 3.0)}

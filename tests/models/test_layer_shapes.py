@@ -4,9 +4,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from loadbook.models.layer_energy import latest_by_season, spread_periods
-from loadbook.models.layer_shapes import clock_of, standard_offset_hours
-from loadbook.models.solar_output import Site, after_degradation, pvlib_output, sun_shape
+from loadbook.models.layers.energy import latest_by_season, spread_periods
+from loadbook.models.layers.shapes import clock_of, standard_offset_hours
+from loadbook.models.layers.solar_output import Site, after_degradation, pvlib_output, sun_shape
 
 SACRAMENTO = Site(38.6, -121.5, -8)
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from loadbook.models.storage import Battery, dispatch, market_share
+from loadbook.models.layers.storage import Battery, dispatch, market_share
 
 HOUR = np.arange(24)
 ON_PEAK = (HOUR >= 16) & (HOUR < 21)

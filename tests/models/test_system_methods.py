@@ -3,13 +3,13 @@ import pandas as pd
 import pytest
 import statsmodels.api as sm
 
-from loadbook.models import peak_equations
-from loadbook.models.clock import Clock, hours_in_months
-from loadbook.models.day_types import SUNDAY, WORKING, day_types, holiday_names
-from loadbook.models.hourly_regression import Saturation
-from loadbook.models.hourly_temperature import close_short_gaps, diurnal_curve
-from loadbook.models.load_shapes import PastMonth, from_8760, rank_average, typical_days
-from loadbook.models.losses import LossFunction, growth_index, sales_discount
+from loadbook.models.calendar.clock import Clock, hours_in_months
+from loadbook.models.calendar.day_types import SUNDAY, WORKING, day_types, holiday_names
+from loadbook.models.load import peak_equations
+from loadbook.models.load.hourly_regression import Saturation
+from loadbook.models.load.losses import LossFunction, growth_index, sales_discount
+from loadbook.models.load.shapes import PastMonth, from_8760, rank_average, typical_days
+from loadbook.models.weather.hourly import close_short_gaps, diurnal_curve
 
 ZONE = "America/New_York"
 

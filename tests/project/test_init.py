@@ -18,7 +18,7 @@ from loadbook.project.settings.default_equations import starting_settings
 from loadbook.project.snapshot import take_snapshot
 from loadbook.project.yaml_reader import read_yaml
 from loadbook.project.yaml_writer import block
-from loadbook.tasks.runner import Runner
+from loadbook.runner.runner import Runner
 
 ODD_NAMES = ["O'Brien; <b>=1+1", "../x", "NO", "01", "a: b #c", "“Peñasco”"]
 MONTHS = pd.period_range("2018-01", periods=72, freq="M")

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from loadbook.models.bands import shared_part, summed_band
-from loadbook.models.layer_energy import spread_periods
-from loadbook.models.load_factors import steady_pattern
+from loadbook.models.equations.bands import shared_part, summed_band
+from loadbook.models.layers.energy import spread_periods
+from loadbook.models.load.load_factors import steady_pattern
 from loadbook.steps.system.outlook import driver_surprise
 
 

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from loadbook.common.errors import InputError
+from loadbook.common.inputs import SPECS
 from loadbook.expectations.runner import load_suite, run_rules
 from loadbook.project.settings import Settings
 from loadbook.readers.catalog import INPUT_NAMES
@@ -62,6 +63,8 @@ def clean_inputs():
         },
         "drivers": {"series": "gdp", "period_start": MONTHS, "period_months": 1, "value": 100.0 + np.arange(60)},
         "hourly_load": {"hour_start": hours, "load_mw": 900 + hourly_f, "temperature_f": hourly_f, "wholesale_mw": 5.0},
+        "class_load": {"hour_start": hours, "customer_class": "homes", "load_mw": 400 + hourly_f},
+        "monthly_peaks": {"month": MONTHS, "peak_mw": 4.0 + winter, "net_energy_mwh": 1.05 * (mwh[:60] + mwh[60:])},
         "accounting": {"month": MONTHS, "sales_mwh": mwh[:60] + mwh[60:]},
         "end_uses": {
             "year": years.year,
@@ -270,7 +273,7 @@ RULES = [(name, rule) for name in INPUT_NAMES for rule in (*load_suite(name).giv
 def test_each_expectation_trips_and_can_be_worded(name, rule):
     suite, frame = load_suite(name), fault_for(name, rule)(CLEAN[name]).reset_index(drop=True)
     with np.errstate(all="ignore"):
-        columns = DERIVED[name](frame) if rule in suite.derived else key_columns(frame, suite.key)
+        columns = DERIVED[name](frame) if rule in suite.derived else key_columns(frame, SPECS[name].key)
     judged = frame.assign(**{column: values.astype(float) for column, values in columns.items()})
     (failure,) = run_rules([rule], judged, SETTINGS.checks.model_dump())
     wording = Wording(suite, judged, list(frame), "UTC")

@@ -8,7 +8,7 @@ from pydantic import ValidationError
 
 from loadbook.common.errors import InputError
 from loadbook.common.horizon import Horizon
-from loadbook.models.drivers import smooth_months
+from loadbook.models.drivers.months import smooth_months
 from loadbook.project.settings import Settings
 from loadbook.steps.drivers.monthly import require_driver
 from loadbook.steps.prepare.variables import prepare

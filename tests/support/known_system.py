@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from loadbook.common.horizon import Horizon
-from loadbook.models.layer import Layer
+from loadbook.models.layers.layer import Layer
 from loadbook.project.settings import Settings
 from loadbook.steps.load_model.fit import fit_load_model
 from loadbook.steps.system import base_load, forecast_system

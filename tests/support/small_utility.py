@@ -17,7 +17,7 @@ from loadbook.flows.backtest import backtest
 from loadbook.flows.forecast import forecast
 from loadbook.flows.validation import validate
 from loadbook.project.snapshot import take_snapshot
-from loadbook.tasks.runner import Runner
+from loadbook.runner.runner import Runner
 from loadbook.warehouse.releases import list_releases
 
 USE_MWH = {"residential": (0.6, 0.0004, 0.001), "commercial": (5.0, 0.0005, 0.004)}

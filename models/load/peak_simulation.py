@@ -6,11 +6,11 @@ from statistics import NormalDist
 import numpy as np
 import pandas as pd
 
-from .clock import Clock, month_edges
-from .day_types import WORKING
+from ..calendar.clock import Clock, month_edges
+from ..calendar.day_types import WORKING
+from ..layers.layer import Layer
+from ..weather.years import WeatherYears, hours_like_reference, reference_cells
 from .hourly_regression import Calendar, HourlyRegression, Weather
-from .layer import Layer
-from .weather_years import WeatherYears, hours_like_reference, reference_cells
 
 WEATHER_CASES = ("1-in-2", "1-in-5", "1-in-10", "1-in-20")
 CASE_QUANTILES = np.array([0.5, 0.8, 0.9, 0.95])

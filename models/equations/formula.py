@@ -8,8 +8,8 @@ import re
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
-from ..common.errors import InputError
-from ..common.names import fold, suggest
+from ...common.errors import InputError
+from ...common.names import fold, suggest
 
 MAX_CHARACTERS = 10_000
 MAX_TERMS = 300

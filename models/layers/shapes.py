@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from .clock import Clock, standard_offset
-from .periods import day_dates
+from ..calendar.clock import Clock, standard_offset
+from ..calendar.periods import day_dates
 
 HOURS_IN_YEAR = 8760
 DAYS_IN_MONTH = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .drivers import RECENT_YEARS
+from .months import RECENT_YEARS
 
 
 def last_known(values: np.ndarray) -> int:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .periods import group_means
+from ..calendar.periods import group_means
 
 SHORT_GAP_DAYS = 7
 MIN_OVERLAP_DAYS = 10

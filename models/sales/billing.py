@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .periods import Days, first_days, group_means
+from ..calendar.periods import Days, first_days, group_means
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """The hourly load model: for each clock hour, a ridge regression of log load on weather, calendar and a drifting level.
 
-Everything is on the grid of `models.clock`. Weather and calendar terms add, so that a year of weather is evaluated
+Everything is on a grid of days by 24 hours. Weather and calendar terms add, so that a year of weather is evaluated
 once and then laid over any calendar.
 """
 
@@ -11,8 +11,8 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from .clock import is_daylight_time
-from .day_types import WORKING, day_types, holiday_names
+from ..calendar.clock import is_daylight_time
+from ..calendar.day_types import WORKING, day_types, holiday_names
 
 KNOT_QUANTILES = (0.04, 0.15, 0.3, 0.45, 0.6, 0.72, 0.84, 0.95)
 SMOOTHING_HOURS = (3, 16, 72)

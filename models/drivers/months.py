@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .periods import group_means
+from ..calendar.periods import group_means
 
 RECENT_YEARS = 10
 LONG_RUN_YEARS = 20

@@ -14,7 +14,9 @@ from pydantic import BaseModel
 from ..warehouse.releases import Release
 from ..warehouse.store import Store, Tables
 
-COMPUTING_FOLDERS = ("common", "expectations", "models", "project", "readers", "sql", "steps", "tasks", "warehouse")
+COMPUTING_FOLDERS = (
+    *("common", "expectations", "models", "project", "readers", "runner", "sql", "steps", "tasks", "warehouse"),
+)
 LIBRARIES = (
     *("loadbook", "duckdb", "great-expectations", "holidays", "numpy", "pandas", "prefect", "pvlib", "pyarrow"),
     *("python-calamine", "scipy", "statsmodels", "tzdata"),

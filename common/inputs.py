@@ -1,4 +1,4 @@
-"""What each input holds. Everything that the shared reader knows about an input is declared here."""
+"""What each input holds. Its columns, its key and the steps that read it are declared here and nowhere else."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -6,6 +6,8 @@ from functools import cached_property
 from typing import Literal
 
 Quantity = Literal["energy", "power", "temperature", "depth", "money", "count", "share", "plain"]
+Use = Literal["checks", "prepare", "sales", "layers", "load", "published"]
+"""`checks` compares it with the other inputs, and `published` keeps it in the warehouse as `input_<name>`."""
 TimeKind = Literal["month", "date", "period", "hour", "year", "month_of_year", "hour_of_year"]
 
 
@@ -31,6 +33,9 @@ class InputSpec:
     time: Column
     """The column that places a row in time. A row without it is a title, a footer or a total."""
     others: tuple[Column, ...]
+    key: tuple[str, ...]
+    """The columns that tell a territory's rows apart, where a file has them, in the order that rows are sorted."""
+    used_by: tuple[Use, ...]
     across: str = ""
     """The text column that a wide layout spreads over its headers."""
     main: str = ""
@@ -98,6 +103,12 @@ _MONTHS = "revenuemonth billingmonth billmonth yearmonth monthyear yyyymm yearmo
 _MONTHS += " billperiod revenueperiod"
 _MONTH = Column("month", "month", f"{_MONTHS} accountingmonth monthname mo mon date monthend monthending monthstart")
 _PERIOD = Column("period", "period", "date observationdate periodstart periodend timeperiod month yearmonth time")
+_HOUR = Column(
+    "hour_start",
+    "hour",
+    "hourbeginning hourstarting hourbegin intervalstart starttime datetimebeginning hourending hourend hrend "
+    "he intervalend intervalending endtime datetimeending timestamp datetime time hour hr hb hourofday oprhr",
+)
 _YEAR = Column("year", "year", "yr calendaryear baseyear")
 _CLASSES = "class rateclass revenueclass custclass customertype customergroup sector customersector segment category"
 _CLASSES += " rate rateschedule"
@@ -144,6 +155,8 @@ _SPECS = (
         main="sales_mwh",
         unnamed="all",
         area="state",
+        key=("customer_class", "region", "month", "cycle", "service", "provider"),
+        used_by=("checks", "prepare", "layers", "published"),
     ),
     InputSpec(
         "weather",
@@ -168,6 +181,8 @@ _SPECS = (
         ),
         across="station",
         unnamed="station",
+        key=("station", "date"),
+        used_by=("checks", "prepare", "published"),
     ),
     InputSpec(
         "degree_days",
@@ -177,6 +192,8 @@ _SPECS = (
             _number("cdd", "coolingdegreedays cdds cdd65 cldd cooling", "temperature", "F"),
         ),
         area="state",
+        key=("month",),
+        used_by=("checks", "prepare", "published"),
     ),
     InputSpec(
         "billing_cycles",
@@ -192,6 +209,8 @@ _SPECS = (
         ),
         across="cycle",
         main="read_date",
+        key=("region", "schedule", "month", "cycle"),
+        used_by=("checks", "prepare", "published"),
     ),
     InputSpec(
         "drivers",
@@ -203,15 +222,12 @@ _SPECS = (
         ),
         across="series",
         main="value",
+        key=("series", "scenario", "period_start", "period_months"),
+        used_by=("prepare", "published"),
     ),
     InputSpec(
         "hourly_load",
-        Column(
-            "hour_start",
-            "hour",
-            "hourbeginning hourstarting hourbegin intervalstart starttime datetimebeginning hourending hourend hrend "
-            "he intervalend intervalending endtime datetimeending timestamp datetime time hour hr hb hourofday oprhr",
-        ),
+        _HOUR,
         (
             _number("load_mw", "load systemload demand systemdemand netload actualload totalload", "power", "MW"),
             _number("temperature_f", "temperature temp drybulb airtemperature", "temperature", "F", False),
@@ -220,12 +236,44 @@ _SPECS = (
         across="zone",
         main="load_mw",
         area="zone",
+        key=("hour_start",),
+        used_by=("load", "published"),
+    ),
+    InputSpec(
+        "class_load",
+        _HOUR,
+        (_CLASS, _number("load_mw", "load classload demand averageload averagedemand", "power", "MW")),
+        across="customer_class",
+        main="load_mw",
+        key=("customer_class", "hour_start"),
+        used_by=("load",),
+    ),
+    InputSpec(
+        "monthly_peaks",
+        _MONTH,
+        (
+            _number(
+                "peak_mw",
+                "peak peakdemand peakload systempeak monthlypeak maxdemand billingdemand demand",
+                "power",
+                "MW",
+            ),
+            _text("peak_time", "peakdate peakday peakhour timeofpeak dateofpeak peakdatetime peaktimestamp", False),
+            _number(
+                "net_energy_mwh", "netenergy netenergyforload nel systemenergy energy purchases", "energy", "MWh", False
+            ),
+        ),
+        main="peak_mw",
+        key=("month",),
+        used_by=("load", "published"),
     ),
     InputSpec(
         "accounting",
         _MONTH,
         (_number("sales_mwh", f"{_SALES} bookedsales booked total", "energy", "MWh"),),
         main="sales_mwh",
+        key=("month",),
+        used_by=("checks",),
     ),
     InputSpec(
         "end_uses",
@@ -244,6 +292,8 @@ _SPECS = (
             _number("uec_kwh", "uec unitenergyconsumption", "energy", "kWh", False),
             _number("intensity_kwh", "intensity baseyearintensity intensityperhousehold", "energy", "kWh", False),
         ),
+        key=("customer_class", "end_use", "year"),
+        used_by=("sales",),
     ),
     InputSpec(
         "dwellings",
@@ -253,6 +303,8 @@ _SPECS = (
             _number("shell_index", "shell shellefficiency shellefficiencyindex buildingshellefficiencyindex"),
             _number("floor_area_sqft", "floorarea squarefootage squarefeet footage sqft"),
         ),
+        key=("customer_class", "year"),
+        used_by=("sales",),
     ),
     InputSpec(
         "monthly_multipliers",
@@ -260,6 +312,8 @@ _SPECS = (
         (_END_USE, _number("multiplier", "mult monthlymultiplier value")),
         across="end_use",
         main="multiplier",
+        key=("end_use", "month_of_year"),
+        used_by=("sales",),
     ),
     InputSpec(
         "adoption",
@@ -271,6 +325,8 @@ _SPECS = (
         ),
         across="technology",
         main="units",
+        key=("technology", "month"),
+        used_by=("prepare", "layers"),
     ),
     InputSpec(
         "facilities",
@@ -283,6 +339,8 @@ _SPECS = (
             _number("capacity_factor", "cf", "share"),
             Column("retired_date", "date", "retired retirementdate retiredate enddate", False),
         ),
+        key=("technology", "facility", "online_date"),
+        used_by=("prepare", "layers"),
     ),
     InputSpec(
         "layer_energy",
@@ -290,6 +348,8 @@ _SPECS = (
         (_text("layer", "modifier program name"), _number("energy_mwh", "energy value", "energy", "MWh"), _ANY_CLASS),
         across="layer",
         main="energy_mwh",
+        key=("customer_class", "layer", "period_start", "period_months"),
+        used_by=("prepare", "layers"),
     ),
     InputSpec(
         "shapes",
@@ -297,8 +357,17 @@ _SPECS = (
         (_text("shape", "shapename loadshape profile name"), _number("value", "values weight")),
         across="shape",
         main="value",
+        key=("shape", "hour_of_year"),
+        used_by=("prepare", "layers"),
     ),
 )
 
 SPECS = {spec.name: spec for spec in _SPECS}
-SAE_INPUTS = ("end_uses", "dwellings", "monthly_multipliers")
+
+
+def inputs_used_by(use: Use) -> list[str]:
+    return [name for name, spec in SPECS.items() if use in spec.used_by]
+
+
+SAE_INPUTS = tuple(inputs_used_by("sales"))
+HOURLY_INPUTS = tuple(name for name, spec in SPECS.items() if spec.time.kind == "hour")

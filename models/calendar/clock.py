@@ -12,7 +12,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from ..common.horizon import hours_between
+from ...common.horizon import hours_between
 
 
 @dataclass(frozen=True)

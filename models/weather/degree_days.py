@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .periods import DAYS_PER_YEAR, Days, group_means
+from ..calendar.periods import DAYS_PER_YEAR, Days, group_means
 
 LEAP_DAY = 59
 DAILY_SPREAD_F = 6.0

@@ -8,7 +8,7 @@ import numpy as np
 from ...common.errors import InputError
 from ...common.findings import Finding
 from ...common.names import fold, suggest
-from ...models.by_year import by_year
+from ...models.calendar.by_year import by_year
 from ...project.settings.weather import WeatherSettings
 
 

@@ -8,8 +8,8 @@ import pandas as pd
 from ...common.errors import InputError
 from ...common.findings import Finding
 from ...common.wording import count
-from ...models.periods import Days, day_numbers, month_numbers, spans_text
-from ...models.weather_gaps import SHORT_GAP_DAYS, fill_from_stations, fill_short_gaps
+from ...models.calendar.periods import Days, day_numbers, month_numbers, spans_text
+from ...models.weather.gaps import SHORT_GAP_DAYS, fill_from_stations, fill_short_gaps
 
 
 @dataclass(frozen=True)

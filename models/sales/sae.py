@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .formula_values import moving_average
+from ..equations.formula_values import moving_average
 
 AVERAGE_MONTH_DAYS = 30.44
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .clock import Clock, is_daylight_time, same_weekday_offset
-from .day_types import SUNDAY, WORKING
+from ..calendar.clock import Clock, is_daylight_time, same_weekday_offset
+from ..calendar.day_types import SUNDAY, WORKING
 
 HOURS_IN_YEAR = 8760
 

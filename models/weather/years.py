@@ -7,8 +7,8 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from .clock import Clock, month_edges, same_weekday_offset
-from .day_types import WORKING
+from ..calendar.clock import Clock, month_edges, same_weekday_offset
+from ..calendar.day_types import WORKING
 
 MARGIN_DAYS = 21
 LEAST_COVERAGE = 0.9

@@ -1,4 +1,4 @@
-"""Hourly temperatures on the grid of `models.clock`, from whatever was recorded."""
+"""Hourly temperatures on the grid of `models.calendar.clock`, from whatever was recorded."""
 
 import numpy as np
 import pandas as pd

@@ -11,11 +11,11 @@ from ...common.findings import Finding
 from ...common.horizon import Horizon
 from ...common.names import fold
 from ...common.wording import count
-from ...models import weather as maths
-from ...models.periods import DAYS_PER_YEAR, Days, day_dates, day_text, first_days, month_number, spans_text
+from ...models.calendar.periods import DAYS_PER_YEAR, Days, day_dates, day_text, first_days, month_number, spans_text
+from ...models.weather import degree_days as maths
 from ...project.settings.weather import NormalSettings, WeatherSettings
-from .weather_record import MonthlyRecord, StationRecord, monthly_record, station_record
-from .weather_weights import Weights, station_weights
+from .record import MonthlyRecord, StationRecord, monthly_record, station_record
+from .weights import Weights, station_weights
 
 ANCHOR_STEP_YEARS = 5
 MIN_TREND_YEARS = 15

@@ -1,0 +1,1 @@
+"""Months, days, holidays and real hours."""

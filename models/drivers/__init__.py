@@ -1,0 +1,1 @@
+"""Economic series by month and by area."""

@@ -1,0 +1,1 @@
+"""Formulas, least squares and their statistics."""

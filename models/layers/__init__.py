@@ -1,0 +1,1 @@
+"""Modifiers and departing load."""

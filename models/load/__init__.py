@@ -1,0 +1,1 @@
+"""Hours, peaks and losses."""

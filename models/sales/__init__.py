@@ -1,0 +1,1 @@
+"""The default model, and what is particular to billed sales."""

@@ -1,0 +1,1 @@
+"""Degree days, gaps, hourly temperatures and weather years."""
