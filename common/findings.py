@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal
 
@@ -24,6 +25,13 @@ class Finding:
     severity: Literal["warning", "note"] = "warning"
     territory: str = ""
     """Set only by steps that see all territories at once. Empty there means all of them."""
+    size_pct: float | None = None
+    """The percent of the territory's sales by which the matter could move the forecast, up or down. None if unknown."""
+
+    def __post_init__(self) -> None:
+        if self.size_pct is not None:
+            size_pct = round(abs(float(self.size_pct)), 3)
+            object.__setattr__(self, "size_pct", size_pct if math.isfinite(size_pct) else None)
 
 
 @dataclass

@@ -8,5 +8,6 @@ create table findings (
     code varchar,      -- A stable name for the kind of finding
     subject varchar,   -- The class, station, series or equation that it is about
     message varchar,   -- What was seen and what was done
-    evidence varchar   -- The rows, dates or values behind it
+    evidence varchar,  -- The rows, dates or values behind it
+    size_pct double    -- How far it could move the forecast, up or down [% of the territory's sales]; null if unknown
 );
