@@ -46,7 +46,7 @@ def validate(runner: Runner, snapshot: Snapshot, against: str | None = None) -> 
         store=runner.store,
         contents=ingested.contents,
         carried=current,
-        replaced=tables_of("validation"),
+        replaced=[name for name in tables_of("validation") if name != "forecast_record"],  # That one is added to.
         sales={name: inputs.only(["sales"]) for name, inputs in ingested.inputs.items()},
         forecasts=real_forecasts(runner.project),
     )

@@ -121,10 +121,10 @@ def copy_table(connection: duckdb.DuckDBPyConnection, table: str, parquet: Path)
     )
 
 
-def derive(connection: duckdb.DuckDBPyConnection) -> None:
-    """The reconciliation: fills every table whose file has an `insert`."""
+def derive(connection: duckdb.DuckDBPyConnection, flow: str) -> None:
+    """The reconciliation: fills each of this flow's tables whose file has an `insert`."""
     for relation in schema.relations("tables").values():
-        if relation.insert:
+        if relation.insert and relation.flow == flow:
             connection.execute(relation.insert)
 
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ..common.errors import LoadbookError
 from ..common.files import STATE_FOLDER
 from ..common.findings import Finding
 from ..common.names import BASE_SCENARIO
@@ -48,7 +49,7 @@ def build_forecast(store: Store, contents: Contents, territories: list[dict[str,
     def fill(connection: DuckDBPyConnection) -> None:
         build.insert_rows(connection, "territories", territories)
         _load(connection, store, contents, weather)
-        build.derive(connection)
+        build.derive(connection, contents.flow)
 
     return _built(store, fill)
 
@@ -73,6 +74,7 @@ def build_addition(
         _load(connection, store, contents, carried.manifest.weather if carried else "normal")
         if finish:
             finish(connection)
+        build.derive(connection, contents.flow)
 
     return _built(store, fill)
 
@@ -80,12 +82,27 @@ def build_addition(
 def _load(connection: DuckDBPyConnection, store: Store, contents: Contents, weather: str) -> None:
     from . import build
 
+    _require_own(contents)
     pieces = [
         build.Piece(table, territory, scenario, store.path(digest))
         for table, territory, scenario, digest in contents.pieces
     ]
     build.load(connection, pieces, weather)
     build.insert_rows(connection, "findings", contents.findings)
+
+
+def _require_own(contents: Contents) -> None:
+    """Rows added to another flow's table would be carried into every later release, and added again."""
+    from . import schema
+
+    declared = schema.relations("tables")
+    for table in dict.fromkeys(table for table, *_ in contents.pieces):
+        if table in declared and declared[table].flow != contents.flow:
+            command = next(command for command, flow in schema.FLOWS.items() if flow == contents.flow)
+            raise LoadbookError(
+                f"A step of the {contents.flow} returned `{table}`, which is a table of the {declared[table].flow}. "
+                f"If it is not, end the first comment of sql/tables/{table}.sql with: Written by `loadbook {command}`."
+            )
 
 
 def _built(store: Store, fill: Callable[[DuckDBPyConnection], None]) -> Part:

@@ -12,11 +12,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from .. import sql
+from ..common.errors import LoadbookError
+from ..common.names import suggest
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
 
 SQL_FOLDER = Path(sql.__file__).parent
+FOLDERS = ("staging", "tables", "views")
 
 SHARED_COLUMNS = {
     "territory": "The territory, or `default` where the inputs name none",
@@ -27,6 +30,10 @@ SHARED_COLUMNS = {
     "is_forecast": "False for history, true for the forecast",
     "weather_basis": "`normal`, or `observed` where the run used recorded weather past the last bill",
 }
+FLOWS = {"run": "forecast", "validate": "validation", "backtest": "backtest"}
+"""The flow of each command that a table's first comment may name, as in "Written by `loadbook validate`"."""
+NOT_CODE = r"""'[^']*'|"[^"]*"|--.*|/\*[\s\S]*?\*/"""
+"""Text, quoted names and comments."""
 
 
 @dataclass(frozen=True)
@@ -38,6 +45,8 @@ class Relation:
     create: str
     insert: str
     comments: dict[str, str]
+    flow: str
+    """The one that fills it. The others carry it unchanged."""
 
     def comment(self, column: str) -> str | None:
         return self.comments.get(column) or SHARED_COLUMNS.get(column)
@@ -50,31 +59,49 @@ def heading(text: str) -> str:
 
 
 def _parse(path: Path) -> Relation:
-    text = path.read_text(encoding="utf-8")
-    create, *insert = re.split(r"^(?=insert into )", text, maxsplit=1, flags=re.MULTILINE)
+    """SQL ignores the case of whatever is not quoted, so all of that is read in lower case."""
+    written = path.read_text(encoding="utf-8-sig")
+    text = re.sub(f"({NOT_CODE})|[A-Z]+", lambda found: found[1] or found[0].lower(), written)
+    end = next((found.end() for found in re.finditer(f"{NOT_CODE}|;", text) if found[0] == ";"), len(text))
+    name, create, insert = path.stem.lower(), text[:end], text[end:]
+    where = f"sql/{path.parent.name}/{path.name}"
+    if not re.match(rf'\s*create\s+(temp\w*\s+)?(table|view)\s+"?{name}\b', _code(create)):
+        raise LoadbookError(f"{where} must begin by creating `{name}`, as the file is named.")
+    writer = re.search(r"written by `?loadbook (\w+)", heading(text), re.IGNORECASE)
+    if (command := writer[1] if writer else "run") not in FLOWS:
+        raise LoadbookError(f"{where} says that `loadbook {command}` writes it. {suggest(command, FLOWS)}")
     named = r'"?(\w+)"?,?\s+-- (.+)$' if path.parent.name == "views" else r'^\s+"?(\w+)"? .*?-- (.+)$'
-    return Relation(path.stem, heading(text), create, "".join(insert), dict(re.findall(named, create, re.MULTILINE)))
+    comments = dict(re.findall(named, create, re.MULTILINE))
+    return Relation(name, heading(text), create, insert if _code(insert).strip() else "", comments, FLOWS[command])
+
+
+def _code(text: str) -> str:
+    return re.sub(NOT_CODE, lambda found: found[0] if found[0].startswith('"') else " ", text)
+
+
+def _reads(relation: Relation) -> set[str]:
+    """The names that follow a `from` or a `join`, also in a list."""
+    code = _code(relation.create + relation.insert).replace('"', "")
+    lists = re.findall(r"\b(?:from|join)\s+(?=((?:\w+(?:\s+as)?(?:\s+\w+)?\s*,\s*)*\w+))", code)
+    return {item.split()[0] for listed in lists for item in listed.split(",")}
 
 
 @cache
-def relations(folder: str) -> dict[str, Relation]:
-    """Those of `staging`, `tables` or `views` by name, each after the ones that it reads."""
-    found = {path.stem: _parse(path) for path in sorted((SQL_FOLDER / folder).glob("*.sql"))}
-    reads = {
-        name: sorted(set(re.findall(r"\b(?:from|join) (\w+)", _code(relation))) & (found.keys() - {name}))
-        for name, relation in found.items()
-    }
+def _declared() -> dict[str, tuple[str, Relation]]:
+    """Each with its folder, after the ones that it reads: a table may be derived from a view, and the reverse."""
+    paths = [path for folder in FOLDERS for path in sorted((SQL_FOLDER / folder).glob("*.sql"))]
+    found = {path.stem.lower(): (path.parent.name, _parse(path)) for path in paths}
+    reads = {name: sorted(_reads(relation) & (found.keys() - {name})) for name, (_, relation) in found.items()}
     return {name: found[name] for name in TopologicalSorter(reads).static_order()}
 
 
-def _code(relation: Relation) -> str:
-    return re.sub(r"--.*", "", relation.create + relation.insert)
+def relations(folder: str) -> dict[str, Relation]:
+    """Those of `staging`, `tables` or `views` by name, each after the ones that it reads."""
+    return {name: relation for name, (own, relation) in _declared().items() if own == folder}
 
 
 def tables_of(flow: str) -> list[str]:
-    """Those that `validation` or `backtest` writes afresh each time, which are known by their names."""
-    extra = ["restatements"] if flow == "validation" else []
-    return [name for name in relations("tables") if flow in name] + extra
+    return [name for name, relation in relations("tables").items() if relation.flow == flow]
 
 
 def statement(name: str) -> str:
@@ -94,7 +121,7 @@ def exact_path(path: Path) -> str:
 
 def create_tables(connection: DuckDBPyConnection) -> None:
     """Every table and view, empty."""
-    for folder in ("staging", "tables", "views"):
+    for folder in FOLDERS:
         for relation in relations(folder).values():
             connection.execute(relation.create)
 

@@ -1,4 +1,5 @@
 -- One row per origin, month and class: a forecast from a past origin, and what was billed.
+-- Written by `loadbook backtest`.
 create table backtest_forecasts (
     territory varchar,
     scenario varchar,

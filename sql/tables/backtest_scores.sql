@@ -1,4 +1,4 @@
--- One row per class and year of the horizon: the backtest's errors.
+-- One row per class and year of the horizon: the backtest's errors. Written by `loadbook backtest`.
 create table backtest_scores (
     territory varchar,
     scenario varchar,

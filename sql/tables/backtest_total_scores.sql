@@ -1,4 +1,4 @@
--- One row per year of the horizon: the backtest's errors for all classes together.
+-- One row per year of the horizon: the backtest's errors for all classes together. Written by `loadbook backtest`.
 create table backtest_total_scores (
     territory varchar,
     scenario varchar,

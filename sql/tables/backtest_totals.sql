@@ -1,4 +1,5 @@
 -- One row per origin and month: a forecast of all classes together from a past origin, and what was billed.
+-- Written by `loadbook backtest`.
 create table backtest_totals (
     territory varchar,
     scenario varchar,

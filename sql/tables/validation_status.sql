@@ -1,4 +1,4 @@
--- One row per territory: the verdict of `loadbook validate`.
+-- One row per territory: the verdict on the forecast and the inputs. Written by `loadbook validate`.
 create table validation_status (
     territory varchar,
     scenario varchar,
