@@ -2,8 +2,9 @@
 PYTHON ?= python3
 UV := .tools/bin/uv
 READY := .venv/.ready
+CLIENTS := .tools/duckdb-1.0.0 .tools/duckdb-1.5.6
 
-.PHONY: demo test lint docs benchmark lock
+.PHONY: demo test lint docs clients benchmark lock
 
 demo: $(READY)
 	.venv/bin/loadbook demo
@@ -20,6 +21,13 @@ lint: $(READY)
 docs: $(READY)
 	.venv/bin/python -m loadbook.project.reference
 	.venv/bin/python -m loadbook.warehouse.reference
+
+# The first and the last DuckDB 1.x, apart from the environment. The tests open a release with each.
+clients: $(CLIENTS)
+
+.tools/duckdb-%: | $(READY)
+	$(UV) pip install --quiet --python .venv --only-binary :all: --target $(@D)/new-$* duckdb==$*
+	mv $(@D)/new-$* $@
 
 benchmark: $(READY)
 	$(UV) pip install --quiet --target .tools/peers --python .venv statsforecast

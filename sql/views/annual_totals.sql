@@ -21,7 +21,7 @@ years as (
 peaks as (
     select territory, scenario, year, max(peak_mw) as peak_mw
     from annual_peak
-    where weather_case = if(is_forecast, '1-in-2', 'actual')
+    where weather_case = case when is_forecast then '1-in-2' else 'actual' end
     group by territory, scenario, year
 )
 
