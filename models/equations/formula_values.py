@@ -21,6 +21,7 @@ _ELEMENTWISE: dict[str, Callable[..., np.ndarray]] = {
     "max": np.maximum,
 }
 _OCTOBER = 9
+TIME_FUNCTIONS = ("trend", "dummy", "step", "ramp")
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,8 @@ class Variables:
     trend_origin: int
     """The month in which `trend` is 0."""
     read: Callable[[Name], np.ndarray]
+    stopped_at: int | None = None
+    """The month whose value each of `TIME_FUNCTIONS` keeps throughout, if time is to stand still."""
 
 
 def evaluate(node: Node, variables: Variables) -> np.ndarray:
@@ -70,7 +73,9 @@ def _value(node: Node, variables: Variables) -> np.ndarray:
     if node.op == "name":
         return variables.read(node.name)
     if not node.operands:
-        return _calendar(node, variables.months, variables.trend_origin)
+        is_stopped = variables.stopped_at is not None and node.op in TIME_FUNCTIONS
+        months = np.full_like(variables.months, variables.stopped_at) if is_stopped else variables.months
+        return _calendar(node, months, variables.trend_origin)
     operands = [_value(operand, variables) for operand in node.operands]
     if node.op in _ELEMENTWISE:
         return _ELEMENTWISE[node.op](*operands)

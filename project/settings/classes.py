@@ -5,6 +5,7 @@ from typing import Any
 from pydantic import Field
 
 from ...common.section import Section
+from ...common.sectors import Sector
 from .equations import Equation
 from .sae import SaeSettings
 
@@ -38,6 +39,11 @@ class PriceSettings(Section):
 class SeriesSettings(Section):
     """One class, or one region of a class."""
 
+    sector: Sector | None = Field(
+        default=None,
+        description="The kind of customers, which chooses the default drivers and the assumed hourly shape. "
+        "Default: guessed from the class's name.",
+    )
     weather: dict[str, Any] = Field(default={}, description="Keys of the top-level `weather` that differ here.")
     schedule: str | None = Field(default=None, description="The meter-read schedule in `billing_cycles` that bills it.")
     sales: Equation | None = Field(default=None, description="The equation for its sales.")

@@ -1,6 +1,6 @@
 """The equations of a class that has none. `drivers` are the names of the territory's driver series.
 
-Pass `customer_class`: it decides which economic drivers the equation uses.
+A class's sector decides which economic drivers its equations use.
 """
 
 import re
@@ -8,6 +8,7 @@ from collections.abc import Collection
 from functools import lru_cache
 from typing import Any
 
+from ...common.sectors import Sector, guess_sector
 from .adaptive import AdaptiveSettings
 from .equations import Equation
 
@@ -23,12 +24,6 @@ SALES_FORMULA = " + ".join(
     ]
 )
 
-_SECTOR_WORDS = {
-    "other": r"light|street|irrigat|agri|farm|pump|wholesale|resale|transport",
-    "commercial": r"\bnon ?res|commerc|\bcomm?\b|business|general|\b[sml]?gs\b|\bc i\b",
-    "residential": r"resid|\bres\b|domestic|household",
-    "industrial": r"industr|\bind\b|manufact|large power",
-}
 _DRIVER_WORDS = {
     "households": {"households"},
     "population": {"population", "pop"},
@@ -50,12 +45,12 @@ _ELASTICITIES: dict[tuple[str, str], dict[str, float]] = {
 }
 
 
-def default_sales(drivers: Collection[str], customer_class: str = "") -> Equation:
-    return _equation(SALES_TARGET, SALES_FORMULA, _driver_for("sales", customer_class, tuple(drivers)))
+def default_sales(drivers: Collection[str], sector: Sector = "other") -> Equation:
+    return _equation(SALES_TARGET, SALES_FORMULA, _driver_for("sales", sector, tuple(drivers)))
 
 
-def default_customers(drivers: Collection[str], customer_class: str = "") -> Equation:
-    return _equation("log(customers)", "1", _driver_for("customers", customer_class, tuple(drivers)))
+def default_customers(drivers: Collection[str], sector: Sector = "other") -> Equation:
+    return _equation("log(customers)", "1", _driver_for("customers", sector, tuple(drivers)))
 
 
 def starting_settings(classes: list[str], drivers: list[str]) -> dict[str, Any]:
@@ -63,7 +58,7 @@ def starting_settings(classes: list[str], drivers: list[str]) -> dict[str, Any]:
     by_class: dict[str, dict[str, Any]] = {}
     for name in classes:
         for role in ("customers", "sales"):
-            if chosen := _driver_for(role, name, tuple(drivers)):
+            if chosen := _driver_for(role, guess_sector(name), tuple(drivers)):
                 by_class.setdefault(name, {})[role] = {"adaptive": {"elasticities": dict([chosen])}}
     class_defaults = {"customers": default_customers(()).given(), "sales": default_sales(()).given()}
     return {"class_defaults": class_defaults, "classes": by_class}
@@ -78,9 +73,7 @@ def _equation(target: str, formula: str, driver: tuple[str, float] | None) -> Eq
 
 
 @lru_cache(maxsize=1024)
-def _driver_for(role: str, customer_class: str, drivers: tuple[str, ...]) -> tuple[str, float] | None:
-    spoken = " ".join(_words(customer_class))
-    sector = next((sector for sector, pattern in _SECTOR_WORDS.items() if re.search(pattern, spoken)), "other")
+def _driver_for(role: str, sector: Sector, drivers: tuple[str, ...]) -> tuple[str, float] | None:
     for kind, elasticity in _ELASTICITIES.get((role, sector), {}).items():
         if names := [name for name in drivers if _is_driver_of_kind(name, kind)]:
             return min(names, key=lambda name: (len(name), name)), elasticity

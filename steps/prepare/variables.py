@@ -108,6 +108,8 @@ def _by_month(
         "normal_cdd": schedule.billed(days, weather.normal_cdd),
         "calendar_hdd": calendar.billed(days, weather.hdd),
         "calendar_cdd": calendar.billed(days, weather.cdd),
+        "normal_calendar_hdd": calendar.billed(days, weather.normal_hdd),
+        "normal_calendar_cdd": calendar.billed(days, weather.normal_cdd),
         "billing_days": billing_days,
         "total_billing_days": schedule.days_by_cycle.sum(axis=1),
         "normal_billing_days": cycles.normal.billing_days,

@@ -5,11 +5,22 @@ from collections.abc import Mapping
 from ...common.findings import Output
 from ...common.horizon import Horizon
 from .case import SalesCase
-from .model import Model
+from .model import Model, sector_of
+from .parts import SalesParts
 from .plan import ClassGroup, class_groups, find_model
 from .total import total_band
 
-__all__ = ["ClassGroup", "Model", "SalesCase", "class_groups", "find_model", "forecast_group", "total_band"]
+__all__ = [
+    "ClassGroup",
+    "Model",
+    "SalesCase",
+    "SalesParts",
+    "class_groups",
+    "find_model",
+    "forecast_group",
+    "sector_of",
+    "total_band",
+]
 
 
 def forecast_group(group: ClassGroup, horizon: Horizon, cases: Mapping[str, SalesCase]) -> dict[str, Output]:

@@ -1,6 +1,7 @@
 """A group's equations, solved in order for one scenario."""
 
 from collections.abc import Hashable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from ...models.equations.formula import parse_expression, parse_formula
 from ...project.settings.equations import Equation
 from .case import CaseData, Monthly, SalesCase
 from .model import Model, equation_for
+from .parts import add_parts
 from .plan import REAL_PRICE, SAE_VARIABLES, ClassGroup, models_in_order, naming
 from .price import define_real_price
 from .review import coefficients_of, review
@@ -23,6 +25,7 @@ from .sae import define_sae_variables
 from .scope import Derived, Scope
 from .shares import settled_shares
 from .solve import Solved, solve
+from .splitting import split_sales
 from .tables import add_equation
 
 
@@ -45,7 +48,10 @@ def forecast_case(group: ClassGroup, horizon: Horizon, case: SalesCase, memo: di
             add_equation(rows, solved[model], coefficients)
             findings += scope.findings
     for name in data.group.classes:
-        _add_class(rows, data, name, [one for m, one in solved.items() if (m.role, m.owner) == ("sales", name)])
+        regions = {m: one for m, one in solved.items() if (m.role, m.owner) == ("sales", name)}
+        _add_class(rows, data, name, list(regions.values()))
+        parts = np.sum([split_sales(one, solved[replace(m, role="customers")]) for m, one in regions.items()], axis=0)
+        add_parts(rows, name, parts[0], parts[1], all(one.problem.is_log for one in regions.values()))
     return Output(rows.frames(), list(dict.fromkeys(findings)))
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from ...common.errors import InputError
 from ...common.names import WHOLE_CLASS, fold, lookup
+from ...common.sectors import Sector, guess_sector
 from ...models.equations.formula import Name
 from ...project.settings import Settings
 from ...project.settings.classes import SeriesSettings
@@ -62,7 +63,8 @@ def equation_for(settings: Settings, model: Model, drivers: Collection[str] = ()
         equation = settings.equations[model.owner]
         inherited = default_customers(()).model_copy(update={"target": f"log({model.plain_target})"})
     else:
-        inherited = (default_sales if model.role == "sales" else default_customers)(drivers, model.owner)
+        sector = sector_of(settings, model.owner, model.region)
+        inherited = (default_sales if model.role == "sales" else default_customers)(drivers, sector)
         equation = _laid_over(inherited, [getattr(one, model.role, None) for one in layers_of(settings, model)])
     if equation is inherited:
         return equation
@@ -75,6 +77,13 @@ def equation_for(settings: Settings, model: Model, drivers: Collection[str] = ()
     per_customer = equation.kind == "regression" and model.role == "sales"
     target = equation.target or ("sales_mwh / customers" if per_customer else model.plain_target)
     return equation.model_copy(update={"formula": formula, "target": target})
+
+
+def sector_of(settings: Settings, customer_class: str, region: str = WHOLE_CLASS) -> Sector:
+    for own in reversed(layers_of(settings, Model("sales", customer_class, region))):
+        if own and own.sector:
+            return own.sector
+    return guess_sector(customer_class)
 
 
 def layers_of(settings: Settings, model: Model) -> tuple[SeriesSettings, SeriesSettings | None, SeriesSettings | None]:

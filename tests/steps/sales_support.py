@@ -64,6 +64,7 @@ class Utility:
         frame = pd.DataFrame({key: np.where(is_past, values, np.nan) for key, values in billed.items()})
         weather = {"hdd": self.hdd, "cdd": self.cdd, "billing_days": self.billing_days}
         weather |= {f"normal_{key}": values for key, values in weather.items()}
+        weather |= {f"normal_{key}": values for key, values in columns.items() if key.startswith("calendar_")}
         rest = {"in_fit": frame.sales_mwh.notna(), "added_back_mwh": 0.0, "total_billing_days": 21 * self.billing_days}
         self._series[name, region] = frame.assign(
             customer_class=name,

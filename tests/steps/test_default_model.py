@@ -6,6 +6,7 @@ import pytest
 
 from loadbook.common.errors import InputError
 from loadbook.common.horizon import Horizon
+from loadbook.common.sectors import guess_sector
 from loadbook.project.settings import Settings
 from loadbook.project.settings.default_equations import default_customers, default_sales, starting_settings
 from loadbook.steps.prepare.variables import prepare
@@ -313,5 +314,5 @@ def test_what_init_writes_is_the_default():
     ],
 )
 def test_drivers_are_chosen_by_name_and_class(default, name, drivers, expected):
-    options = default(drivers, name).adaptive
+    options = default(drivers, guess_sector(name)).adaptive
     assert (list(options.elasticities) if options else []) == ([] if expected is None else [drivers[expected]])
