@@ -1,7 +1,6 @@
 """The monthly values of a parsed formula. Months run along the last axis, and what is unknown is NaN."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
@@ -24,17 +23,45 @@ _OCTOBER = 9
 TIME_FUNCTIONS = ("trend", "dummy", "step", "ramp")
 
 
-@dataclass(frozen=True)
 class Variables:
-    """What a formula is evaluated on."""
+    """What a formula is evaluated on: monthly values by name, each found when it is first read."""
 
-    months: np.ndarray
-    """Consecutive months, counted from January 1970."""
-    trend_origin: int
-    """The month in which `trend` is 0."""
-    read: Callable[[Name], np.ndarray]
-    stopped_at: int | None = None
-    """The month whose value each of `TIME_FUNCTIONS` keeps throughout, if time is to stand still."""
+    def __init__(self, months: np.ndarray, trend_origin: int, find: Callable[[Name], np.ndarray]) -> None:
+        self.months = months
+        """Consecutive, counted from January 1970."""
+        self.trend_origin = trend_origin
+        """The month in which `trend` is 0."""
+        self.stopped_at: int | None = None
+        """The month whose value each of `TIME_FUNCTIONS` keeps throughout, if time is to stand still."""
+        self.values: dict[Name, np.ndarray] = {}
+        self.definitions: dict[Name, Node] = {}
+        """Of the variables that are made from others, and so follow when those change."""
+        self._find = find
+
+    def read(self, name: Name) -> np.ndarray:
+        if name not in self.values:
+            self.values[name] = self._find(name)
+        return self.values[name]
+
+    def reach(self, node: Node) -> dict[Name, int]:
+        """Each variable that the node reads, itself or through definitions, and the most months that it looks back."""
+        found = {name: most for name, (_, most) in node.lags.items()}
+        for defined in self.definitions.keys() & node.lags.keys():
+            for name, months in self.reach(self.definitions[defined]).items():
+                found[name] = max(found.get(name, 0), node.lags[defined][1] + months)
+        return found
+
+    def with_values(self, changed: Mapping[Name, np.ndarray], stopped_at: int | None = None) -> "Variables":
+        """The same variables but for those `changed`, and those made from them. Leading axes give several cases."""
+
+        def find(name: Name) -> np.ndarray:
+            definition = self.definitions.get(name)
+            is_moved = definition and not changed.keys().isdisjoint(self.reach(definition))
+            return evaluate(definition, other) if definition and is_moved else self.read(name)
+
+        other = Variables(self.months, self.trend_origin, find)
+        other.values, other.definitions, other.stopped_at = dict(changed), self.definitions, stopped_at
+        return other
 
 
 def evaluate(node: Node, variables: Variables) -> np.ndarray:

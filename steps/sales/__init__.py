@@ -1,20 +1,23 @@
-"""Each class's equations for customers and sales, fitted and forecast."""
+"""Each class's equations for customers and sales, fitted and forecast.
+
+`chain.py` takes each equation from its `SeriesVariables` through a `Fit` to a `Forecast`, and into the tables.
+"""
 
 from collections.abc import Mapping
 
 from ...common.findings import Output
 from ...common.horizon import Horizon
 from .case import SalesCase
-from .model import Model, sector_of
 from .parts import SalesParts
 from .plan import ClassGroup, class_groups, find_model
+from .subject import Subject, sector_of
 from .total import total_band
 
 __all__ = [
     "ClassGroup",
-    "Model",
     "SalesCase",
     "SalesParts",
+    "Subject",
     "class_groups",
     "find_model",
     "forecast_group",
@@ -26,7 +29,7 @@ __all__ = [
 def forecast_group(group: ClassGroup, horizon: Horizon, cases: Mapping[str, SalesCase]) -> dict[str, Output]:
     """The tables of each scenario. Scenarios with the same equation and history share its fit."""
     # Imported here, so that a run that reuses every fit does not pay for the estimators.
-    from .forecast import forecast_case
+    from .chain import forecast_case
 
-    memo = {}
-    return {scenario: forecast_case(group, horizon, case, memo) for scenario, case in cases.items()}
+    shared = {}
+    return {scenario: forecast_case(group, horizon, case, shared) for scenario, case in cases.items()}

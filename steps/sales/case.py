@@ -1,4 +1,4 @@
-"""One scenario's inputs to a group's equations, and the same as arrays by month."""
+"""One scenario's inputs to a group's equations."""
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -7,16 +7,31 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from ...common.horizon import Horizon
 from ...common.names import fold
-from ...models.calendar.periods import month_number, month_numbers
+from ...models.calendar.periods import month_numbers
 from ...project.settings import Settings
-from .model import Model
-from .plan import ClassGroup, Series
+from .subject import Subject
+
+
+@dataclass(frozen=True)
+class Monthly:
+    months: np.ndarray
+    """Counted from January 1970."""
+    values: np.ndarray
+    """Months run along the last axis."""
+
+    def over(self, months: np.ndarray) -> np.ndarray:
+        """The values in consecutive `months`; NaN where there are none."""
+        aligned, places = np.full((*self.values.shape[:-1], len(months)), np.nan), self.months - months[0]
+        inside = (places >= 0) & (places < len(months))
+        aligned[..., places[inside]] = self.values[..., inside]
+        return aligned
 
 
 @dataclass(frozen=True)
 class SalesCase:
+    """The frames that the equations read. Each column is taken out of its frame once."""
+
     settings: Settings
     variables: pd.DataFrame
     """This group's classes only."""
@@ -30,70 +45,62 @@ class SalesCase:
     elsewhere: Collection[str] = ()
     """Names in a portfolio's other territories. An adaptive equation drops a term whose driver is only theirs."""
 
+    @cached_property
+    def variable_names(self) -> set[str]:
+        return set(self.variables.columns.tolist()) - {"customer_class", "region", "month"}
 
-@dataclass(frozen=True)
-class Monthly:
-    months: np.ndarray
-    """Counted from January 1970."""
-    values: np.ndarray
-
-    def over(self, months: np.ndarray) -> np.ndarray:
-        """The values in consecutive `months`; NaN where there are none."""
-        aligned, places = np.full(len(months), np.nan), self.months - months[0]
-        inside = (places >= 0) & (places < len(months))
-        aligned[places[inside]] = self.values[inside]
-        return aligned
-
-
-class CaseData:
-    """A case's columns, each taken out of its frame once, and the forecasts made so far."""
-
-    def __init__(self, case: SalesCase, group: ClassGroup, horizon: Horizon) -> None:
-        self.case, self.group, self.settings = case, group, case.settings
-        self.first_forecast_month = month_number(horizon.last_actual) + 1
-        self.end_month = self.first_forecast_month + horizon.months
-        self.variable_names = set(case.variables.columns.tolist()) - {"customer_class", "region", "month"}
-        self.driver_names = {fold(name): name for name in case.drivers.columns.tolist() if name != "month"}
-        self.forecasts: dict[Model, Monthly] = {}
-        self._columns: dict[str, np.ndarray] = {}
-        self._rows: dict[Series, np.ndarray] = {}
-        for frame in case.upstream:
-            for _, rows in frame.groupby(["explains", "owner", "region"], sort=False):
-                model = Model(*rows[["explains", "owner", "region"]].iloc[0])
-                self.forecasts[model] = Monthly(month_numbers(rows["month"]), rows["value"].to_numpy())
+    @cached_property
+    def driver_names(self) -> dict[str, str]:
+        """As spelled in the input, by folded name."""
+        return {fold(name): name for name in self.drivers.columns.tolist() if name != "month"}
 
     @cached_property
     def driver_months(self) -> np.ndarray:
-        return month_numbers(self.case.drivers["month"])
+        return month_numbers(self.drivers["month"])
 
     @cached_property
     def driver_last_given(self) -> dict[str, int]:
-        extended = self.case.drivers_extended
+        """For each extended driver, by folded name, the last month that the user gave."""
+        extended = self.drivers_extended
         if extended is None or extended.empty:
             return {}
         last_given = month_numbers(extended["last_given"]).tolist()
         return dict(zip(map(fold, extended["series"].tolist()), last_given, strict=True))
 
-    @cached_property
-    def elsewhere(self) -> set[str]:
-        return set(map(fold, self.case.elsewhere))
+    def is_elsewhere(self, folded_name: str) -> bool:
+        return folded_name in map(fold, self.elsewhere)
 
     def driver(self, folded_name: str) -> Monthly:
-        return Monthly(self.driver_months, self.case.drivers[self.driver_names[folded_name]].to_numpy(float))
+        return Monthly(self.driver_months, self.drivers[self.driver_names[folded_name]].to_numpy(float))
 
-    def variable(self, model: Model, column: str) -> Monthly:
+    def variable(self, subject: Subject, column: str) -> Monthly:
+        series = subject.owner, subject.region
         if column not in self._columns:
-            self._columns[column] = self.case.variables[column].to_numpy(float)
-        rows = self._rows_of((model.owner, model.region))
-        return Monthly(self._variable_months[rows], self._columns[column][rows])
+            self._columns[column] = self.variables[column].to_numpy(float)
+        if series not in self._rows:
+            classes, regions, _ = self._keys
+            self._rows[series] = np.flatnonzero((classes == subject.owner) & (regions == subject.region))
+        rows = self._rows[series]
+        return Monthly(self._keys[2][rows], self._columns[column][rows])
+
+    def upstream_values(self, *columns: str) -> dict[Subject, Monthly]:
+        """Columns of the earlier groups' `series_values`, a row for each."""
+        found = {}
+        for frame in self.upstream:
+            for _, rows in frame.groupby(["explains", "owner", "region"], sort=False):
+                subject = Subject(*rows[["explains", "owner", "region"]].iloc[0])
+                found[subject] = Monthly(month_numbers(rows["month"]), rows[list(columns)].to_numpy().T.squeeze())
+        return found
 
     @cached_property
-    def _variable_months(self) -> np.ndarray:
-        return month_numbers(self.case.variables["month"])
+    def _keys(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        frame = self.variables
+        return frame["customer_class"].to_numpy(), frame["region"].to_numpy(), month_numbers(frame["month"])
 
-    def _rows_of(self, series: Series) -> np.ndarray:
-        if not self._rows:
-            classes, regions = (self.case.variables[key].to_numpy() for key in ("customer_class", "region"))
-            for name, region in self.group.series:
-                self._rows[name, region] = np.flatnonzero((classes == name) & (regions == region))
-        return self._rows[series]
+    @cached_property
+    def _columns(self) -> dict[str, np.ndarray]:
+        return {}
+
+    @cached_property
+    def _rows(self) -> dict[tuple[str, str], np.ndarray]:
+        return {}

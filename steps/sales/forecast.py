@@ -1,112 +1,100 @@
-"""A group's equations, solved in order for one scenario."""
+"""A fit turned back into sales or customers, with its band."""
 
-from collections.abc import Hashable
-from dataclasses import replace
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 
-from ...common.errors import InputError
-from ...common.findings import Finding, Output
-from ...common.horizon import Horizon
-from ...common.names import suggest
-from ...models.calendar.periods import month_dates
-from ...models.equations.bands import residual_correlation, shared_part, summed_band
-from ...models.equations.formula import parse_expression, parse_formula
-from ...project.settings.equations import Equation
-from .case import CaseData, Monthly, SalesCase
-from .model import Model, equation_for
-from .parts import add_parts
-from .plan import REAL_PRICE, SAE_VARIABLES, ClassGroup, models_in_order, naming
-from .price import define_real_price
-from .review import coefficients_of, review
-from .rows import Rows
-from .sae import define_sae_variables
-from .scope import Derived, Scope
-from .shares import settled_shares
-from .solve import Solved, solve
-from .splitting import split_sales
-from .tables import add_equation
+from ...common.wording import count
+from ...models.equations.bands import band
+from ...models.equations.formula import FormulaError
+from ...models.equations.formula_values import evaluate
+from .design import Design
+from .fit import Fit
+from .subject import CUSTOMERS
+from .variables import SeriesVariables
 
 
-def forecast_case(group: ClassGroup, horizon: Horizon, case: SalesCase, memo: dict[Hashable, Any]) -> Output:
-    data = CaseData(case, group, horizon)
-    drivers = list(data.driver_names.values())
-    equations = {m: equation_for(data.settings, m, drivers) for m in models_in_order(data.settings, data.group)}
-    shares, findings = settled_shares(data, equations)
-    rows, solved = Rows(), dict[Model, Solved]()
-    for model, equation in (equations | shares).items():
-        with naming(model):
-            if model.role == "series" and not _has_history(data, model, findings):
-                continue
-            scope = Scope(data, model, _DERIVED, from_first_driver=_looks_far_back(equation))
-            customers = solved[Model("customers", model.owner, model.region)] if model.role == "sales" else None
-            solved[model] = solve(scope, equation, customers, memo)
-            data.forecasts[model] = Monthly(scope.months, solved[model].levels)
-            coefficients = coefficients_of(solved[model])
-            review(solved[model], coefficients)
-            add_equation(rows, solved[model], coefficients)
-            findings += scope.findings
-    for name in data.group.classes:
-        regions = {m: one for m, one in solved.items() if (m.role, m.owner) == ("sales", name)}
-        _add_class(rows, data, name, list(regions.values()))
-        parts = np.sum([split_sales(one, solved[replace(m, role="customers")]) for m, one in regions.items()], axis=0)
-        add_parts(rows, name, parts[0], parts[1], all(one.problem.is_log for one in regions.values()))
-    return Output(rows.frames(), list(dict.fromkeys(findings)))
+@dataclass(frozen=True)
+class Forecast:
+    """In MWh, customers or the named series' unit."""
+
+    fit: Fit
+    modelled: np.ndarray
+    """As fitted in the sample, and as forecast after it."""
+    levels: np.ndarray
+    """Actuals, then the forecast: what other equations read."""
+    low: np.ndarray
+    """The band, over the horizon only."""
+    high: np.ndarray
+
+    @property
+    def variables(self) -> SeriesVariables:
+        return self.fit.design.variables
+
+    @property
+    def ahead(self) -> np.ndarray:
+        """Over the horizon."""
+        return self.levels[self.variables.horizon]
+
+    @property
+    def weather_share(self) -> np.ndarray:
+        share = self.fit.weather_share
+        return np.zeros(len(self.low)) if share is None else share[self.variables.horizon]
 
 
-def _has_history(data: CaseData, model: Model, findings: list[Finding]) -> bool:
-    name = model.explained[0]
-    if name in data.driver_names:
-        return True
-    if name not in data.elsewhere:
-        nearest = suggest(model.owner, data.driver_names.values())
-        raise InputError(f"It takes its history from the driver of the same name, and there is none. {nearest}")
-    message = "This territory has no driver of this name, so the equation is passed over."
-    findings.append(Finding("equation_skipped", message, model.name, severity="note"))
-    return False
+def forecast_equation(fit: Fit, customers: Forecast | None) -> Forecast:
+    """`customers` is the same series' forecast of them, where this one is of sales."""
+    design, variables, target = fit.design, fit.design.variables, fit.design.target
+    horizon = variables.horizon
+    modelled = target.levels(fit.path, design.scaled, design.unit)
+    half_width = fit.band_multiplier * np.sqrt(fit.variance[horizon])
+    if not np.isfinite(modelled[horizon] + half_width).all():
+        raise FormulaError(
+            "its forecast is not a finite number. Look for a term that grows without limit, explosive ARMA errors, "
+            "or a gap in the history that a lag of the target falls in."
+        )
+    if not (variables.history < 0).any() or variables.is_class:
+        modelled = _not_negative(variables, modelled)
+    from_customers = 0.0
+    if customers and CUSTOMERS in target.unit.lags and not fit.variance_includes_customers:
+        from_customers = _unit_half_width(design, customers)
+    low, high = band(modelled[horizon], half_width, design.unit[horizon], target.is_log, from_customers)
+    low = np.where(modelled[horizon] >= 0, np.maximum(low, 0), low) if variables.is_class else low
+    return Forecast(fit, modelled, _joined(variables, modelled), low, high)
 
 
-def _looks_far_back(equation: Equation) -> bool:
-    """Whether it may read drivers from before the two years of lead-in that the series' own variables have."""
-    lags = (term.node.lags.items() for term in parse_formula(equation.formula))
-    return any(most > 24 or name in SAE_VARIABLES for items in lags for name, (_, most) in items)
+def _not_negative(variables: SeriesVariables, modelled: np.ndarray) -> np.ndarray:
+    is_negative = modelled < 0
+    is_negative[: variables.first_forecast] = False
+    if is_negative.any():
+        message = f"The equation forecasts less than zero in {count(is_negative.sum(), 'month')}, where 0 is used."
+        variables.warn("negative_forecast", message, variables.listed(is_negative))
+    return np.where(is_negative, 0, modelled)
 
 
-def _define_total_billing_days(scope: Scope) -> None:
+def _unit_half_width(design: Design, customers: Forecast) -> np.ndarray:
+    """How far the target's unit moves, as a fraction, with customers at the top of their band."""
+    variables = design.variables
+    high = variables.read(CUSTOMERS).copy()
+    high[variables.horizon] = customers.high
     with np.errstate(all="ignore"):
-        scope.values["billing", "cycles"] = scope.column("total_billing_days") / scope.column("billing_days")
-    scope.definitions["total_billing_days",] = parse_expression("billing_days * billing.cycles")
+        ratio = evaluate(design.target.unit, variables.with_values({CUSTOMERS: high})) / design.unit
+        moved = np.log(ratio) if customers.fit.design.target.is_log else ratio - 1
+        return np.nan_to_num(np.abs(moved[variables.horizon]), posinf=0)
 
 
-_DERIVED: Derived = {
-    REAL_PRICE: define_real_price,
-    ("total_billing_days",): _define_total_billing_days,
-    **dict.fromkeys(SAE_VARIABLES, define_sae_variables),
-}
-
-
-def _add_class(rows: Rows, data: CaseData, name: str, regions: list[Solved]) -> None:
-    sales = np.array([region.forecast for region in regions])
-    low, high, weather_share = regions[0].low, regions[0].high, regions[0].weather_share
-    if len(regions) > 1:
-        history = np.arange(min(region.scope.months[0] for region in regions), data.first_forecast_month)
-        residuals = [
-            Monthly(r.scope.months, np.where(r.fitted_months, r.scope.history - r.modelled, np.nan)).over(history)
-            for r in regions
-        ]
-        lows, highs = np.array([region.low for region in regions]), np.array([region.high for region in regions])
-        shared = np.array([region.weather_share for region in regions])
-        low, high = summed_band(sales, lows, highs, residual_correlation(np.array(residuals)), shared)
-        weather_share = shared_part(highs - sales, shared, high - sales.sum(axis=0))
-    rows.add(
-        "class_forecast",
-        len(low),
-        month=month_dates(np.arange(data.first_forecast_month, data.end_month)),
-        customer_class=name,
-        sales_mwh=sales.sum(axis=0),
-        sales_low_mwh=low,
-        sales_high_mwh=high,
-        weather_share=weather_share,
-        customers=sum(region.scope.read(("customers",))[region.scope.horizon] for region in regions),
-    )
+def _joined(variables: SeriesVariables, modelled: np.ndarray) -> np.ndarray:
+    """History to its last usable month, with gaps in customer counts interpolated, and the model's values after it."""
+    is_known = np.isfinite(variables.history)
+    after = int(np.flatnonzero(is_known).max(initial=-1)) + 1
+    levels = np.concatenate([variables.history[:after], modelled[after:]])
+    if variables.subject.role == "customers" and is_known.any():
+        is_gap = np.isnan(levels) & np.logical_or.accumulate(is_known)
+        levels[is_gap] = np.interp(variables.months[is_gap], variables.months[is_known], levels[is_known])
+        is_gap[after:] = True
+        if (is_used := is_gap & (variables.column("in_fit") == 1) & (variables.column("sales_mwh") > 0)).any():
+            message = (
+                f"Other equations use estimates in {count(is_used.sum(), 'month')} with sales but no customer count."
+            )
+            variables.warn("customers_filled", message, variables.listed(is_used))
+    return levels

@@ -10,7 +10,7 @@ from ...common.names import WHOLE_CLASS, fold, suggest
 from ...models.equations.formula import FormulaError, Name, parse_expression, parse_formula
 from ...models.equations.target import parse_target
 from ...project.settings import Settings
-from .model import Model, equation_for
+from .subject import Subject, equation_for
 
 Series = tuple[str, str]
 """A class and a region."""
@@ -18,6 +18,7 @@ Series = tuple[str, str]
 SAE_VARIABLES: dict[Name, str] = {("xheat",): "heating", ("xcool",): "cooling", ("xother",): "other"}
 TOP_DOWN: Name = ("system_energy_mwh",)
 REAL_PRICE: Name = ("real_price",)
+TOTAL_BILLING_DAYS: Name = ("total_billing_days",)
 
 
 @dataclass(frozen=True)
@@ -42,113 +43,115 @@ def class_groups(settings_by_scenario: Mapping[str, Settings], series: list[Seri
     top_down: set[_Owner] = set()
     shares: set[_Owner] = set()
     for settings in settings_by_scenario.values():
-        models = _models(settings, series)
-        names = {model: _names_read(settings, model) for model in models}
-        for model, needed in _ordered(names).items():
-            reads.setdefault(_owner(model), set()).update(map(_owner, needed))
-            if TOP_DOWN in names[model]:
-                top_down.add(_owner(model))
-                if equation_for(settings, model).kind == "share":
-                    shares.add(_owner(model))
+        subjects = _subjects(settings, series)
+        names = {subject: _names_read(settings, subject) for subject in subjects}
+        for subject, needed in _ordered(names).items():
+            reads.setdefault(_owner(subject), set()).update(map(_owner, needed))
+            if TOP_DOWN in names[subject]:
+                top_down.add(_owner(subject))
+                if equation_for(settings, subject).kind == "share":
+                    shares.add(_owner(subject))
     for owner in shares:  # Together, so that their shares can be added up.
         reads[owner] |= shares
     return _grouped(reads, top_down, tuple(series))
 
 
-def models_in_order(settings: Settings, group: ClassGroup) -> list[Model]:
+def subjects_in_order(settings: Settings, group: ClassGroup) -> list[Subject]:
     own = [series for series in group.series if series[0] in group.classes]
-    models = [model for model in _models(settings, own) if model.role != "series" or model.owner in group.equations]
-    return list(_ordered({model: _names_read(settings, model) for model in models}))
+    subjects = [
+        subject for subject in _subjects(settings, own) if subject.role != "series" or subject.owner in group.equations
+    ]
+    return list(_ordered({subject: _names_read(settings, subject) for subject in subjects}))
 
 
-def find_model(settings: Settings, series: list[Series], text: str) -> Model:
+def find_model(settings: Settings, series: list[Series], text: str) -> Subject:
     """The equation that a user means by `residential`, `residential.customers`, `residential.coast` or its name."""
-    models = _models(settings, series)
+    subjects = _subjects(settings, series)
     wanted = fold(text.replace("`", ""))
     for spelling in (wanted, f"{wanted}.sales", wanted.removesuffix("_mwh")):
-        for model in models:
-            if fold(model.name) == spelling:
-                return model
-    regional = [m.name for m in models if m.region != WHOLE_CLASS and wanted in _class_spellings(m)]
+        for subject in subjects:
+            if fold(subject.name) == spelling:
+                return subject
+    regional = [m.name for m in subjects if m.region != WHOLE_CLASS and wanted in _class_spellings(m)]
     if regional:
         raise InputError(f"`{text}` has an equation for each region. Choose from: {', '.join(regional)}.")
-    names = [model.name for model in models]
+    names = [subject.name for subject in subjects]
     nearest = suggest(wanted, names)
     choices = f"{nearest} The equations are: {', '.join(names)}." if nearest.startswith("Did") else nearest
     raise InputError(f"There is no equation `{text}`. {choices}")
 
 
 @contextmanager
-def naming(model: Model) -> Iterator[None]:
+def naming(subject: Subject) -> Iterator[None]:
     """Says which equation an error is about."""
     try:
         yield
     except InputError as error:
         separator = ":" if isinstance(error, FormulaError) else "."
-        raise InputError(f"Equation `{model.name}`{separator} {error}") from None
+        raise InputError(f"Equation `{subject.name}`{separator} {error}") from None
 
 
 _Owner = tuple[bool, str]
 """Whether it is a named equation rather than a class, and its name."""
 
 
-def _owner(model: Model) -> _Owner:
-    return model.role == "series", model.owner
+def _owner(subject: Subject) -> _Owner:
+    return subject.role == "series", subject.owner
 
 
-def _class_spellings(model: Model) -> set[str]:
-    return {fold(f"{model.owner}.{model.role}"), *([fold(model.owner)] if model.role == "sales" else [])}
+def _class_spellings(subject: Subject) -> set[str]:
+    return {fold(f"{subject.owner}.{subject.role}"), *([fold(subject.owner)] if subject.role == "sales" else [])}
 
 
-def _models(settings: Settings, series: Sequence[Series]) -> list[Model]:
-    named = [Model("series", name) for name in settings.equations]
-    return named + [Model(role, *one) for one in series for role in ("customers", "sales")]
+def _subjects(settings: Settings, series: Sequence[Series]) -> list[Subject]:
+    named = [Subject("series", name) for name in settings.equations]
+    return named + [Subject(role, *one) for one in series for role in ("customers", "sales")]
 
 
-def _names_read(settings: Settings, model: Model) -> set[Name]:
-    equation = equation_for(settings, model)
-    with naming(model):
+def _names_read(settings: Settings, subject: Subject) -> set[Name]:
+    equation = equation_for(settings, subject)
+    with naming(subject):
         nodes = [term.node for term in parse_formula(equation.formula)]
-        nodes.append(parse_target(equation.target, model.explained).unit)
+        nodes.append(parse_target(equation.target, subject.explained).unit)
         names = {name for node in nodes for name in node.lags}
         if equation.adaptive:
-            names |= {(fold(name),) for name in equation.adaptive.elasticities or ()} - {model.explained}
-        if model.role != "series" and not names.isdisjoint([REAL_PRICE, *SAE_VARIABLES]):
-            own = settings.for_series(model.owner, model.region)
+            names |= {(fold(name),) for name in equation.adaptive.elasticities or ()} - {subject.explained}
+        if subject.role != "series" and not names.isdisjoint([REAL_PRICE, *SAE_VARIABLES]):
+            own = settings.for_series(subject.owner, subject.region)
             texts = [own.price.tax_rate, own.price.deflator, own.price.outlook]
             if own.sae and not names.isdisjoint(SAE_VARIABLES):
                 texts += [own.sae.household_size, own.sae.income, own.sae.electric_price, own.sae.gas_price]
             names.update(name for text in texts if text for name in parse_expression(text).lags)
-        if model.explained in names or any(map(model.is_read_by, names)):
+        if subject.explained in names or any(map(subject.is_read_by, names)):
             raise FormulaError(
-                f"its terms read `{model.explained[0]}`, which is what it forecasts. For a lagged dependent "
+                f"its terms read `{subject.explained[0]}`, which is what it forecasts. For a lagged dependent "
                 "variable write a term such as `lag(target, 12)`; for serial correlation, `ar: [1]`."
             )
     return names
 
 
-def _ordered(names: Mapping[Model, set[Name]]) -> dict[Model, list[Model]]:
-    """Each model with those it reads, after all of them."""
-    needs: dict[Model, list[Model]] = {}
-    for model, read in names.items():
-        needs[model] = [
+def _ordered(names: Mapping[Subject, set[Name]]) -> dict[Subject, list[Subject]]:
+    """Each subject with those it reads, after all of them."""
+    needs: dict[Subject, list[Subject]] = {}
+    for subject, read in names.items():
+        needs[subject] = [
             other
             for other in names
             if any(other.is_read_by(name) for name in read if name[-1:] == other.explained)
-            or (_is_partner(model, other) and (other.role == "customers" or other.explained in read))
+            or (_is_partner(subject, other) and (other.role == "customers" or other.explained in read))
         ]
     try:
-        return {model: needs[model] for model in graphlib.TopologicalSorter(needs).static_order()}
+        return {subject: needs[subject] for subject in graphlib.TopologicalSorter(needs).static_order()}
     except graphlib.CycleError as error:
-        cycle = ", which needs ".join(f"`{model.name}`" for model in reversed(error.args[1][:-1]))
+        cycle = ", which needs ".join(f"`{subject.name}`" for subject in reversed(error.args[1][:-1]))
         raise InputError(
             f"These equations form a cycle: `{error.args[1][-1].name}` needs {cycle}. Remove one of the terms that "
             "refer to another's forecast. A class's sales always need its customers."
         ) from None
 
 
-def _is_partner(model: Model, other: Model) -> bool:
-    return (model.owner, model.region) == (other.owner, other.region) and {model.role, other.role} == {
+def _is_partner(subject: Subject, other: Subject) -> bool:
+    return (subject.owner, subject.region) == (other.owner, other.region) and {subject.role, other.role} == {
         "sales",
         "customers",
     }

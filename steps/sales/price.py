@@ -1,57 +1,63 @@
 """The variable `real_price`: average revenue, with tax, in constant money [cents per kWh]."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from ...common.errors import InputError
 from ...common.wording import count
 from ...models.calendar.periods import month_text
 from .plan import REAL_PRICE
-from .scope import Scope
+
+if TYPE_CHECKING:
+    from .variables import SeriesVariables
 
 _CENTS_PER_KWH_IN_USD_PER_MWH = 0.1
 
 
-def define_real_price(scope: Scope) -> None:
-    settings, horizon = scope.settings.price, scope.horizon
+def define_real_price(variables: SeriesVariables) -> None:
+    settings, horizon = variables.settings.price, variables.horizon
     texts = (settings.tax_rate, settings.deflator, settings.outlook)
     if any("real_price" in text.casefold() for text in texts if text):
         raise InputError("Its `price` settings use `real_price`, which is made from them. Use drivers instead.")
-    nominal = _billed_price(scope)
-    read = scope.required if settings.outlook else scope.evaluate
+    nominal = _billed_price(variables)
+    read = variables.required if settings.outlook else variables.evaluate
     tax_rate = read(settings.tax_rate)
     if (tax_rate > 1).any():
         raise InputError(f"`price.tax_rate` reaches {np.nanmax(tax_rate):g}. Write it as a fraction: 0.1 for 10%.")
     if settings.outlook:
-        nominal[horizon] = scope.required(settings.outlook)[horizon]
+        nominal[horizon] = variables.required(settings.outlook)[horizon]
     real = nominal * (1 + tax_rate)
     if settings.deflator:
-        real /= _relative_deflator(scope, read(settings.deflator), settings.base_year)
+        real /= _relative_deflator(variables, read(settings.deflator), settings.base_year)
     else:
-        scope.warn("price_not_deflated", "`real_price` is in nominal money, because `price.deflator` is not set.")
-    scope.values[REAL_PRICE] = _carried_on(scope, real, 0.0 if settings.outlook else settings.real_growth_rate)
+        variables.warn("price_not_deflated", "`real_price` is in nominal money, because `price.deflator` is not set.")
+    variables.values[REAL_PRICE] = _carried_on(variables, real, 0.0 if settings.outlook else settings.real_growth_rate)
 
 
-def _billed_price(scope: Scope) -> np.ndarray:
-    sales = scope.column("sales_mwh")
-    revenue = scope.column("revenue_usd") if "revenue_usd" in scope.data.variable_names else sales * np.nan
-    is_priced = (revenue > 0) & (sales > 0) & (scope.column("in_fit") == 1)
-    is_priced[scope.horizon] = False
+def _billed_price(variables: SeriesVariables) -> np.ndarray:
+    sales = variables.column("sales_mwh")
+    revenue = variables.column("revenue_usd") if "revenue_usd" in variables.case.variable_names else sales * np.nan
+    is_priced = (revenue > 0) & (sales > 0) & (variables.column("in_fit") == 1)
+    is_priced[variables.horizon] = False
     if is_priced.sum() < 12:
         raise InputError("`real_price` needs at least 12 months of `revenue_usd` in `sales`. Add it, or use a driver.")
     prices = _CENTS_PER_KWH_IN_USD_PER_MWH * revenue[is_priced] / sales[is_priced]
-    filled = np.interp(scope.months, scope.months[is_priced], prices, left=np.nan, right=np.nan)
+    filled = np.interp(variables.months, variables.months[is_priced], prices, left=np.nan, right=np.nan)
     if (gaps := np.isfinite(filled) & ~is_priced).any():
         message = f"The price is interpolated in {count(gaps.sum(), 'month')} with no positive revenue and sales."
-        scope.warn("price_filled", message, scope.listed(gaps))
+        variables.warn("price_filled", message, variables.listed(gaps))
     return filled
 
 
-def _relative_deflator(scope: Scope, deflator: np.ndarray, base_year: int | None) -> np.ndarray:
+def _relative_deflator(variables: SeriesVariables, deflator: np.ndarray, base_year: int | None) -> np.ndarray:
     if base_year is None:
-        base = deflator[: scope.first_forecast]
+        base = deflator[: variables.first_forecast]
         base = base[np.isfinite(base)][-12:]
     else:
-        base = deflator[scope.months // 12 == base_year - 1970]
+        base = deflator[variables.months // 12 == base_year - 1970]
     if len(base) < 12 or not (base > 0).all():
         raise InputError(
             "`price.deflator` has no positive value for each month of the base year. Set `price.base_year`."
@@ -59,18 +65,16 @@ def _relative_deflator(scope: Scope, deflator: np.ndarray, base_year: int | None
     return deflator / base.mean()
 
 
-def _carried_on(scope: Scope, real: np.ndarray, growth_rate: float) -> np.ndarray:
+def _carried_on(variables: SeriesVariables, real: np.ndarray, growth_rate: float) -> np.ndarray:
     """Months after the last billed price that have no outlook take the price of a year before."""
-    known = np.flatnonzero(np.isfinite(real[: scope.first_forecast]))
+    known = np.flatnonzero(np.isfinite(real[: variables.first_forecast]))
     if len(known) < 12:
         raise InputError("`price.tax_rate` and `price.deflator` cover fewer than 12 months of revenue. Lengthen them.")
     unknown = np.flatnonzero(np.isnan(real[known[-1] :])) + known[-1]
     for month in unknown:
         real[month] = real[month - 12] * (1 + growth_rate)
     if len(unknown):
-        scope.note(
-            "price_carried_on",
-            f"For {count(len(unknown), 'month')} from {month_text(scope.months[unknown][0])}, `real_price` is that of "
-            f"a year before, grown by {growth_rate:.1%}.",
-        )
+        months = f"{count(len(unknown), 'month')} from {month_text(variables.months[unknown][0])}"
+        message = f"For {months}, `real_price` is that of a year before, grown by {growth_rate:.1%}."
+        variables.note("price_carried_on", message)
     return real

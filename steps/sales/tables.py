@@ -1,65 +1,108 @@
-"""The rows that one solved equation adds to each table."""
+"""The rows that one fitted equation adds to each table."""
 
 from typing import Any
 
 import numpy as np
 
 from ...models.calendar.periods import month_dates
+from ...models.equations.bands import residual_correlation, shared_part, summed_band
 from ...models.equations.fit_statistics import fit_statistics, mean_absolute_percent_error
 from ...models.equations.formula import CONSTANT
+from .case import Monthly
+from .forecast import Forecast
 from .plan import SAE_VARIABLES
 from .response import weather_response
 from .review import Coefficients
 from .rows import Rows
 from .sae import end_use_shares
-from .solve import Solved
+from .subject import CUSTOMERS
 
 _NO_MONTH = np.datetime64("NaT", "us")
 
 
-def add_equation(rows: Rows, solved: Solved, coefficients: Coefficients) -> None:
-    scope, model = solved.scope, solved.scope.model
-    dates = month_dates(scope.months)
-    series = {"customer_class": model.owner, "region": model.region}
-    keys = {"equation": model.name} | (series if scope.is_class else dict.fromkeys(series))
-    _add_fit(rows, keys, dates, solved, coefficients)
-    contributions = _add_contributions(rows, keys, dates, solved)
-    choices = solved.estimate.choices
+def add_equation(rows: Rows, forecast: Forecast, coefficients: Coefficients) -> None:
+    variables, subject = forecast.variables, forecast.variables.subject
+    dates = month_dates(variables.months)
+    series = {"customer_class": subject.owner, "region": subject.region}
+    keys = {"equation": subject.name} | (series if variables.is_class else dict.fromkeys(series))
+    _add_fit(rows, keys, dates, forecast, coefficients)
+    contributions = _add_contributions(rows, keys, dates, forecast)
+    choices = forecast.fit.choices
     rows.add("equation_choices", len(choices), **keys, choice=list(choices), value=list(map(str, choices.values())))
-    if scope.data.group.is_needed:
-        owner = {"explains": model.role, "owner": model.owner, "region": model.region}
-        rows.add("series_values", len(dates), **owner, month=dates, value=solved.levels)
-    if model.role == "series":
-        _add_series_forecast(rows, dates, solved)
-    if model.role != "sales":
+    if subject.role == "series":
+        _add_series_forecast(rows, dates, forecast)
+    if subject.role != "sales":
         return
-    sample = dates[solved.fitted_months] if solved.fitted_months.any() else dates[[scope.first_forecast - 1]]
+    sample = (
+        dates[forecast.fit.fitted_months] if forecast.fit.fitted_months.any() else dates[[variables.first_forecast - 1]]
+    )
     rows.add("samples", 1, **series, first_month=sample[0], last_month=sample[-1])
-    ahead = dates[scope.horizon]
-    customers = scope.read(("customers",))[scope.horizon]
-    rows.add("region_forecast", len(ahead), month=ahead, **series, sales_mwh=solved.forecast, customers=customers)
-    for variable, months, assumed, coefficient, form in weather_response(solved):
+    ahead = dates[variables.horizon]
+    customers = variables.read(CUSTOMERS)[variables.horizon]
+    rows.add("region_forecast", len(ahead), month=ahead, **series, sales_mwh=forecast.ahead, customers=customers)
+    for variable, months, assumed, coefficient, form in weather_response(forecast):
         response = {"lag_months": months, "assumed_value": assumed, "coefficient": coefficient, "form": form}
         rows.add("weather_response", len(ahead), **series, month=ahead, variable=variable, **response)
-    if not SAE_VARIABLES.keys().isdisjoint(scope.definitions):
-        _add_end_uses(rows, series, dates, solved, contributions)
+    if not SAE_VARIABLES.keys().isdisjoint(variables.definitions):
+        _add_end_uses(rows, series, dates, forecast, contributions)
 
 
-def _add_fit(rows: Rows, keys: dict[str, Any], dates: np.ndarray, solved: Solved, coefficients: Coefficients) -> None:
-    problem, estimate, fitted = solved.problem, solved.estimate, solved.fitted_months
-    equation, months = problem.equation, dates[fitted]
-    actual, path = problem.target[fitted], estimate.path[fitted]
-    actual_level, fitted_level = solved.scope.history[fitted], solved.modelled[fitted]
+def add_series_values(rows: Rows, forecast: Forecast) -> None:
+    """What later groups read."""
+    subject, dates = forecast.variables.subject, month_dates(forecast.variables.months)
+    owner = {"explains": subject.role, "owner": subject.owner, "region": subject.region}
+    rows.add("series_values", len(dates), **owner, month=dates, value=forecast.levels)
+
+
+def add_class(rows: Rows, name: str, regions: list[Forecast]) -> None:
+    """The sum of a class's regions, whose bands add by the correlation of their residuals."""
+    sales = np.array([region.ahead for region in regions])
+    low, high, weather_share = regions[0].low, regions[0].high, regions[0].weather_share
+    ahead = regions[0].variables.months[regions[0].variables.horizon]
+    if len(regions) > 1:
+        history = np.arange(min(region.variables.months[0] for region in regions), ahead[0])
+        residuals = np.array([_residuals_mwh(region).over(history) for region in regions])
+        lows, highs = np.array([region.low for region in regions]), np.array([region.high for region in regions])
+        shared = np.array([region.weather_share for region in regions])
+        low, high = summed_band(sales, lows, highs, residual_correlation(residuals), shared)
+        weather_share = shared_part(highs - sales, shared, high - sales.sum(axis=0))
+    rows.add(
+        "class_forecast",
+        len(low),
+        month=month_dates(ahead),
+        customer_class=name,
+        sales_mwh=sales.sum(axis=0),
+        sales_low_mwh=low,
+        sales_high_mwh=high,
+        weather_share=weather_share,
+        customers=sum(region.variables.read(CUSTOMERS)[region.variables.horizon] for region in regions),
+    )
+
+
+def _residuals_mwh(forecast: Forecast) -> Monthly:
+    variables = forecast.variables
+    return Monthly(
+        variables.months, np.where(forecast.fit.fitted_months, variables.history - forecast.modelled, np.nan)
+    )
+
+
+def _add_fit(
+    rows: Rows, keys: dict[str, Any], dates: np.ndarray, forecast: Forecast, coefficients: Coefficients
+) -> None:
+    fit, design, fitted = forecast.fit, forecast.fit.design, forecast.fit.fitted_months
+    equation, months = design.equation, dates[fitted]
+    actual, path = design.target_values[fitted], fit.path[fitted]
+    actual_level, fitted_level = forecast.variables.history[fitted], forecast.modelled[fitted]
     has_terms = equation.kind != "latest"
-    has_constant = has_terms and CONSTANT in problem.labels
-    arma_count = len(estimate.extra_parameters) if equation.kind == "regression" else 0
+    has_constant = has_terms and CONSTANT in design.labels
+    arma_count = len(fit.extra_parameters) if equation.kind == "regression" else 0
     rows.add(
         "equations",
         1,
         **keys,
-        explains=problem.role,
+        explains=design.role,
         kind=equation.kind,
-        method=estimate.method,
+        method=fit.method,
         target=equation.target,
         formula=" ".join((equation.formula or "").split()) if has_terms else None,
         sample_start=months[0] if len(months) else _NO_MONTH,
@@ -84,18 +127,20 @@ def _add_fit(rows: Rows, keys: dict[str, Any], dates: np.ndarray, solved: Solved
     )
     values = {"actual": actual, "fitted": path, "residual": actual - path}
     levels = {"actual_level": actual_level, "fitted_level": fitted_level}
-    rows.add("residuals", len(months), **keys, explains=problem.role, month=months, **values, **levels)
+    rows.add("residuals", len(months), **keys, explains=design.role, month=months, **values, **levels)
 
 
-def _add_contributions(rows: Rows, keys: dict[str, Any], dates: np.ndarray, solved: Solved) -> dict[str, np.ndarray]:
-    terms, coefficients = solved.problem.terms, solved.estimate.coefficients
-    products = solved.design * coefficients[: len(terms)]
+def _add_contributions(
+    rows: Rows, keys: dict[str, Any], dates: np.ndarray, forecast: Forecast
+) -> dict[str, np.ndarray]:
+    terms, coefficients = forecast.fit.design.terms, forecast.fit.coefficients
+    products = forecast.fit.design.matrix * coefficients[: len(terms)]
     parts = [(term.written, products[:, at]) for at, term in enumerate(terms) if not np.isnan(coefficients[at])]
     contributions: dict[str, np.ndarray] = {}
-    for label, values in (*parts, *solved.estimate.components.items()):
+    for label, values in (*parts, *forecast.fit.components.items()):
         contributions[label] = contributions[label] + values if label in contributions else values
-    is_forecast = np.arange(len(dates)) >= solved.scope.first_forecast
-    shown = np.tile(np.flatnonzero(solved.fitted_months | is_forecast), len(contributions))
+    is_forecast = np.arange(len(dates)) >= forecast.variables.first_forecast
+    shown = np.tile(np.flatnonzero(forecast.fit.fitted_months | is_forecast), len(contributions))
     rows.add(
         "contributions",
         len(shown),
@@ -103,42 +148,44 @@ def _add_contributions(rows: Rows, keys: dict[str, Any], dates: np.ndarray, solv
         month=dates[shown],
         is_forecast=is_forecast[shown],
         term=list(contributions),
-        contribution=np.array(list(contributions.values()))[:, solved.fitted_months | is_forecast].ravel(),
+        contribution=np.array(list(contributions.values()))[:, forecast.fit.fitted_months | is_forecast].ravel(),
     )
     return contributions
 
 
-def _add_series_forecast(rows: Rows, dates: np.ndarray, solved: Solved) -> None:
+def _add_series_forecast(rows: Rows, dates: np.ndarray, forecast: Forecast) -> None:
     """Months between the end of its history and the horizon are forecast too, without a band."""
-    scope, shown = solved.scope, np.isfinite(solved.levels)
-    before = np.full(scope.first_forecast, np.nan)
+    variables, shown = forecast.variables, np.isfinite(forecast.levels)
+    before = np.full(variables.first_forecast, np.nan)
     rows.add(
         "series_forecast",
         int(shown.sum()),
-        equation=scope.model.name,
+        equation=variables.subject.name,
         month=dates[shown],
-        is_forecast=np.isnan(scope.history)[shown],
-        value=solved.levels[shown],
-        value_low=np.concatenate([before, solved.low])[shown],
-        value_high=np.concatenate([before, solved.high])[shown],
+        is_forecast=np.isnan(variables.history)[shown],
+        value=forecast.levels[shown],
+        value_low=np.concatenate([before, forecast.low])[shown],
+        value_high=np.concatenate([before, forecast.high])[shown],
     )
 
 
 def _add_end_uses(
-    rows: Rows, series: dict[str, str], dates: np.ndarray, solved: Solved, contributions: dict[str, np.ndarray]
+    rows: Rows, series: dict[str, str], dates: np.ndarray, forecast: Forecast, contributions: dict[str, np.ndarray]
 ) -> None:
-    scope, target = solved.scope, solved.posed.target
+    variables, target = forecast.variables, forecast.fit.design.target
     if target.is_log or target.difference_months:
-        scope.note("no_end_use_sales", "Sales by end use need a target that is neither logged nor differenced.")
+        variables.note("no_end_use_sales", "Sales by end use need a target that is neither logged nor differenced.")
         return
-    is_forecast = np.arange(len(dates)) >= scope.first_forecast
-    shown = solved.fitted_months | is_forecast
+    is_forecast = np.arange(len(dates)) >= variables.first_forecast
+    shown = forecast.fit.fitted_months | is_forecast
     parts: dict[tuple[str, str], np.ndarray] = {}
     for variable, group in SAE_VARIABLES.items():
-        own = {term.written for term in solved.problem.terms if SAE_VARIABLES.keys() & term.node.lags == {variable}}
-        sales = sum(values for label, values in contributions.items() if label in own) * solved.posed.unit
-        parts |= {(name, group): (sales * share)[shown] for name, share in end_use_shares(scope, variable).items()}
-    parts["unallocated", "unallocated"] = solved.levels[shown] - sum(parts.values())
+        own = {
+            term.written for term in forecast.fit.design.terms if SAE_VARIABLES.keys() & term.node.lags == {variable}
+        }
+        sales = sum(values for label, values in contributions.items() if label in own) * forecast.fit.design.unit
+        parts |= {(name, group): (sales * share)[shown] for name, share in end_use_shares(variables, variable).items()}
+    parts["unallocated", "unallocated"] = forecast.levels[shown] - sum(parts.values())
     for (end_use, group), sales in parts.items():
         names = {"end_use": end_use, "end_use_group": group}
         when = {"month": dates[shown], "is_forecast": is_forecast[shown]}

@@ -7,10 +7,11 @@ import pytest
 from loadbook.common.errors import InputError
 from loadbook.common.horizon import Horizon
 from loadbook.common.sectors import guess_sector
-from loadbook.project.settings import Settings
+from loadbook.project.settings import Settings, default_equations
 from loadbook.project.settings.default_equations import default_customers, default_sales, starting_settings
 from loadbook.steps.prepare.variables import prepare
-from loadbook.steps.sales import SalesCase, adaptive, class_groups, forecast_group
+from loadbook.steps.sales import SalesCase, class_groups, forecast_group
+from loadbook.steps.sales.estimators import adaptive
 
 MONTHS = pd.date_range("1990-01", "2052-12", freq="MS")
 FIRST, ORIGIN = pd.Timestamp("2012-01"), pd.Timestamp("2021-12")
@@ -282,6 +283,21 @@ def test_the_formula_can_be_edited(equation):
     size = 0.2 * (truth() / CUSTOMERS)["2015"].mean() if "target" in equation else np.log(1.2)
     assert coefficient(output, "dummy(2015-01, 2015-12)")["coefficient"] == pytest.approx(size, rel=0.15)
     assert bool(found(output, "term_dropped")) == ("2030" in equation["formula"])
+
+
+def test_priors_follow_their_terms_when_the_default_formula_is_reordered_or_added_to(monkeypatch):
+    """Eight months say little, so the priors decide the coefficients."""
+    terms = default_equations.SALES_FORMULA.split(" + ")
+    weather, found = terms[:-1], []
+    for formula in (terms, terms[::-1], ["lag(cdd / billing_days, 2)", *terms[3:], *terms[:3]]):
+        monkeypatch.setattr(default_equations, "SALES_FORMULA", " + ".join(formula))
+        output = run(noisy(), first="2021-05")
+        assert output.tables["equations"]["formula"].iloc[-1] == " + ".join(formula)
+        found.append([coefficient(output, term)["coefficient"] for term in weather])
+    usual, reordered, added_to = found
+    assert reordered == pytest.approx(usual, rel=1e-6)
+    assert added_to[:4] == pytest.approx(usual[:4], abs=0.002)
+    assert usual[0] > 0.005 and usual[4] > 0.015
 
 
 def test_a_differenced_target_is_refused():

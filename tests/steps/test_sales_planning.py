@@ -6,13 +6,14 @@ import pytest
 
 from loadbook.common.errors import InputError
 from loadbook.project.settings import Settings
-from loadbook.steps.sales import Model, class_groups, find_model, regression
-from loadbook.steps.sales.model import equation_for
+from loadbook.steps.sales import Subject, class_groups, find_model
+from loadbook.steps.sales.estimators import regression
+from loadbook.steps.sales.subject import equation_for
 
 from .sales_support import Utility, coefficients, finding, forecast, rows, run_groups
 
 SERIES = [("home", "coast"), ("home", "hills"), ("shops", "all"), ("lights", "all")]
-COAST = Model("sales", "home", "coast")
+COAST = Subject("sales", "home", "coast")
 DEFAULTS = {
     "adaptive": {"kind": "adaptive", "target": "log(sales_mwh)", "formula": "cdd", "sample_start": "2015-01"},
     "regression": {"target": "log(sales_mwh)", "formula": "cdd", "ar": [1], "sample_start": "2015-01"},
@@ -41,7 +42,7 @@ def test_one_key_changes_the_inherited_equation_for_a_class_region_or_scenario()
             "other": {"class_defaults": {"sales": {"formula": "trend"}}, "classes": {"home": {"sales": {"ar": [2]}}}}
         },
     ).resolve("default", "other")
-    coast, shops = equation_for(settings, COAST), equation_for(settings, Model("sales", "shops"))
+    coast, shops = equation_for(settings, COAST), equation_for(settings, Subject("sales", "shops"))
     assert (coast.formula, coast.ar, coast.target) == ("hdd", [2], "log(sales_mwh)")
     assert (shops.kind, shops.formula, shops.sample_start) == ("adaptive", "trend", "2018-01")
 

@@ -3,8 +3,11 @@
 The sizes are the typical ones among US states' and utilities' classes, rounded. Each series' own data revise them.
 """
 
+from collections.abc import Mapping, Sequence
+
 import numpy as np
 
+from ...equations.formula import Node, parse_expression
 from .regression import Size
 
 SALES_PROCESSES = {
@@ -35,23 +38,39 @@ UNFORESEEN_SALES_SD = 0.022
 UNFORESEEN_COUNT_SD = 0.012
 """Of a year's drift that a calm history gives no sign of, such as a recession or a new large load. For bands only."""
 
-_HOUSEHOLD_RESPONSE = {"hdd": (0.012, 0.008, 0.0013, 0.0013), "cdd": (0.032, 0.016, -0.004, -0.0013)}
-"""Per °F: the slope for this month and for last month, then the bend of each."""
+_HOUSEHOLD_RESPONSE = {
+    ("hdd", 0): (0.012, 0.0013),
+    ("hdd", 1): (0.008, 0.0013),
+    ("cdd", 0): (0.032, -0.004),
+    ("cdd", 1): (0.016, -0.0013),
+}
+"""By degree day and months of lag: the slope per °F, and its bend."""
 _RESPONSE_DOUBT = {"hdd": 0.0035, "cdd": 0.007}
 
+WEATHER_TERMS: dict[Node, tuple[str, int, bool]] = {
+    parse_expression(spelling.format(f"{name} / billing_days")): (name, lag_months, is_square)
+    for name in _RESPONSE_DOUBT
+    for spelling, lag_months, is_square in (
+        ("{}", 0, False),
+        ("lag({})", 1, False),
+        ("({})^2", 0, True),
+        ("lag({})^2", 1, True),
+    )
+}
+"""The terms that have a prior of their own, each with its degree day, its lag and whether it is squared."""
 
-def weather_prior(largest_per_day: dict[str, float]) -> np.ndarray:
-    """The covariance of the coefficients of x, lag(x), x^2 and lag(x)^2, for x = hdd, then cdd, a day.
+
+def weather_prior(terms: Sequence[Node], largest_per_day: Mapping[str, float]) -> np.ndarray:
+    """The covariance of the coefficients of some `WEATHER_TERMS`, in the order given.
 
     A class responds like some multiple of a typical household, and a little in its own way. The slope is the one
     at half the climate's largest value, and a square bends it by a like amount over the whole range in any climate.
     """
-    typical, own = np.zeros((2, 8)), np.zeros((8, 8))
-    for row, name in enumerate(("hdd", "cdd")):
-        span = largest_per_day[name] + 1
-        to_coefficients = np.diag([1, 1, 1 / span, 1 / span]) - np.eye(4, k=2)
-        place = slice(4 * row, 4 * row + 4)
-        typical[row, place] = to_coefficients @ _HOUSEHOLD_RESPONSE[name]
-        own[place, place] = _RESPONSE_DOUBT[name] * to_coefficients
-    both = typical.sum(axis=0)
-    return own @ own.T + (typical.T @ typical + np.outer(both, both)) / 4
+    responses, kinds = list(_HOUSEHOLD_RESPONSE), list(_RESPONSE_DOUBT)
+    typical, own = np.zeros((len(terms), len(kinds))), np.zeros((len(terms), len(responses), 2))
+    for row, (name, lag_months, is_square) in enumerate(WEATHER_TERMS[term] for term in terms):
+        of_slope_and_bend = np.array([0, 1 / (largest_per_day[name] + 1)] if is_square else [1, -1])
+        typical[row, kinds.index(name)] = of_slope_and_bend @ _HOUSEHOLD_RESPONSE[name, lag_months]
+        own[row, responses.index((name, lag_months))] = _RESPONSE_DOUBT[name] * of_slope_and_bend
+    own, both = own.reshape(len(terms), -1), typical.sum(axis=1)
+    return own @ own.T + (typical @ typical.T + np.outer(both, both)) / 4

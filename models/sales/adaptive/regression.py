@@ -46,7 +46,7 @@ class Prior:
 
 
 @dataclass(frozen=True)
-class Fit:
+class AdaptiveFit:
     months: np.ndarray
     """Of the sample, counted from a January."""
     design: np.ndarray
@@ -64,7 +64,7 @@ class Fit:
 
 
 @dataclass(frozen=True)
-class Forecast:
+class AdaptiveForecast:
     """Arrays cover the sample's months, then every month ahead; variances only the months ahead."""
 
     parts: dict[str, np.ndarray]
@@ -81,7 +81,7 @@ def fit_adaptive(
     min_roughness: float,
     outlier_threshold: float = np.inf,
     shift_threshold: float = np.inf,
-) -> Fit:
+) -> AdaptiveFit:
     """`months` rise, and may have gaps. No month is an outlier or a shift unless a threshold is given."""
     centred = values - design @ prior.mean
     roughness, first_sizes = _first_look(centred, design, prior)
@@ -106,7 +106,7 @@ def fit_adaptive(
     with_sample = prior_covariance @ design.T
     noise = sum(variances[name] * shape for name, shape in zip(names, shapes, strict=True) if name in NOISE)
     residual_count = solution.noise_scale @ (noise * solution.precision) @ solution.noise_scale
-    return Fit(
+    return AdaptiveFit(
         months=months,
         design=design,
         roughness=roughness,
@@ -120,7 +120,7 @@ def fit_adaptive(
     )
 
 
-def forecast_adaptive(fit: Fit, design_ahead: np.ndarray) -> Forecast:
+def forecast_adaptive(fit: AdaptiveFit, design_ahead: np.ndarray) -> AdaptiveForecast:
     """`design_ahead` has a row for every month after the sample."""
     solution, count, ahead = fit.solution, len(fit.months), len(design_ahead)
     time = fit.months - fit.months[-1]
@@ -147,7 +147,7 @@ def forecast_adaptive(fit: Fit, design_ahead: np.ndarray) -> Forecast:
             with_sample[:, event.position :] += event.variance
             variance += event.variance
     variance -= np.vecdot(with_sample @ solution.precision, with_sample)
-    return Forecast(parts, np.maximum(variance, 0))
+    return AdaptiveForecast(parts, np.maximum(variance, 0))
 
 
 def _first_look(values: np.ndarray, design: np.ndarray, prior: Prior) -> tuple[float, dict[str, float]]:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .regression import Fit
+from .regression import AdaptiveFit
 
 SHORT_SAMPLE_MONTHS = 24
 """The model's variance takes the processes' sizes as known, and falls short by half in a sample of this length."""
@@ -21,7 +21,7 @@ WEATHER_VARIANCE_SHARE = 0.8
 """Of the past variance of the weather effect, which overstates it by the error in the coefficients. From backtests."""
 
 
-def with_surprises(fit: Fit, variance: np.ndarray, unforeseen_sd_a_year: float) -> np.ndarray:
+def with_surprises(fit: AdaptiveFit, variance: np.ndarray, unforeseen_sd_a_year: float) -> np.ndarray:
     """`variance` of the months ahead, with level shifts still to come and a drift that the history may not show."""
     solution, ahead = fit.solution, np.arange(1, len(variance) + 1)
     shifts, unsettled = np.zeros(len(fit.months)), 0.0

@@ -8,55 +8,76 @@ import pandas as pd
 
 from ...common.errors import InputError
 from ...common.findings import Finding
+from ...common.horizon import Horizon
 from ...common.names import WHOLE_CLASS, suggest
 from ...common.wording import count
-from ...models.calendar.periods import month_dates, month_numbers, month_text
-from ...models.equations.formula import MONTH_NAMES, SIGNATURES, FormulaError, Name, Node, parse_expression
+from ...models.calendar.periods import month_dates, month_number, month_numbers, month_text
+from ...models.equations.formula import (
+    MONTH_NAMES,
+    SIGNATURES,
+    FormulaError,
+    Name,
+    Node,
+    parse_expression,
+    parse_formula,
+)
 from ...models.equations.formula_values import Variables, evaluate
 from ...project.settings.classes import SeriesSettings
-from .case import CaseData, Monthly
-from .model import Model
-from .plan import TOP_DOWN
+from ...project.settings.equations import Equation
+from .case import Monthly, SalesCase
+from .plan import REAL_PRICE, SAE_VARIABLES, TOP_DOWN, TOTAL_BILLING_DAYS, ClassGroup
+from .price import define_real_price
+from .sae import define_sae_variables
+from .subject import CUSTOMERS, Subject
 
 _LONGEST_LEAD_IN_MONTHS = 360
 _FLAGS = {"in_fit", "is_forecast", "is_off_season"}
 
-Derived = Mapping[Name, Callable[["Scope"], None]]
-"""Variables that are built on first use, each with the function that puts it in `values` or `definitions`."""
 
+class SeriesVariables(Variables):
+    """A name is a variable of the series, else a named equation, else a driver; a dotted one is another's forecast.
 
-class Scope:
-    """A name is a variable of the series, else a named equation, else a driver; a dotted one is another's forecast."""
+    Arrays cover `months`: a lead-in, the history, then the horizon. `forecasts` are those made so far.
+    """
 
-    def __init__(self, data: CaseData, model: Model, derived: Derived, from_first_driver: bool = False) -> None:
-        self.data, self.model = data, model
-        self.is_class = model.role != "series"
-        self._derived = derived if self.is_class else {}
-        self.values: dict[Name, np.ndarray] = {}
-        self.definitions: dict[Name, Node] = {}
-        """Variables made from degree days and billing days, so that the response to those can be traced."""
+    def __init__(
+        self,
+        subject: Subject,
+        equation: Equation,
+        case: SalesCase,
+        group: ClassGroup,
+        horizon: Horizon,
+        forecasts: Mapping[Subject, Monthly],
+    ) -> None:
+        self.subject, self.case, self._series, self._forecasts = subject, case, group.series, forecasts
+        self.is_class = subject.role != "series"
+        self._derived = _DERIVED if self.is_class else {}
         self.findings: list[Finding] = []
-        first = data.variable(model, "sales_mwh").months[0] if self.is_class else data.first_forecast_month
+        start = month_number(horizon.last_actual) + 1
+        first = case.variable(subject, "sales_mwh").months[0] if self.is_class else start
         if not self.is_class:
-            first = data.driver_months.min(initial=first)
-        elif from_first_driver:
-            first = max(data.driver_months.min(initial=first), first - _LONGEST_LEAD_IN_MONTHS)
-        self.months = np.arange(first, data.end_month)
-        self.first_forecast = int(data.first_forecast_month - first)
+            first = case.driver_months.min(initial=first)
+        elif _looks_far_back(equation):
+            first = max(case.driver_months.min(initial=first), first - _LONGEST_LEAD_IN_MONTHS)
+        self.first_forecast = int(start - first)
+        """The position of the horizon's first month."""
         self.horizon = slice(self.first_forecast, None)
+        super().__init__(np.arange(first, start + horizon.months), 0, self._look_up)
+        record = self.column("sales_mwh") if self.is_class else self.history
+        self.trend_origin = int(self.months[np.isfinite(record).argmax()])
 
     @cached_property
     def settings(self) -> SeriesSettings:
-        return self.data.settings.for_series(self.model.owner, self.model.region)
+        return self.case.settings.for_series(self.subject.owner, self.subject.region)
 
     @cached_property
     def history(self) -> np.ndarray:
         """What the equation explains, in the months that may be fitted."""
-        if self.model.role == "series":
-            name = self.model.explained[0]
-            is_given = self.months <= self.data.driver_last_given.get(name, self.data.end_month)
-            values = np.where(is_given, self.data.driver(name).over(self.months), np.nan)
-        elif self.model.role == "sales":
+        if self.subject.role == "series":
+            name = self.subject.explained[0]
+            is_given = self.months <= self.case.driver_last_given.get(name, self.months[-1])
+            values = np.where(is_given, self.case.driver(name).over(self.months), np.nan)
+        elif self.subject.role == "sales":
             added_back = np.nan_to_num(self.column("added_back_mwh")) if "added_back_mwh" in self._columns else 0
             values = np.where(self.column("in_fit") == 1, self.column("sales_mwh") + added_back, np.nan)
         else:
@@ -65,17 +86,11 @@ class Scope:
         values[self.horizon] = np.nan
         return values
 
-    @cached_property
-    def variables(self) -> Variables:
-        """`trend` counts from the series' first month."""
-        record = self.column("sales_mwh") if self.is_class else self.history
-        return Variables(self.months, int(self.months[np.isfinite(record).argmax()]), self.read)
-
     def column(self, name: str) -> np.ndarray:
-        return self.data.variable(self.model, name).over(self.months)
+        return self.case.variable(self.subject, name).over(self.months)
 
     def evaluate(self, text: str) -> np.ndarray:
-        return evaluate(parse_expression(text), self.variables)
+        return evaluate(parse_expression(text), self)
 
     def required(self, text: str) -> np.ndarray:
         """The values of an expression that must cover the horizon."""
@@ -83,21 +98,10 @@ class Scope:
         self.require(parse_expression(text), text, values)
         return values
 
-    def read(self, name: Name) -> np.ndarray:
-        if name not in self.values:
-            self.values[name] = self._find(name)
-        return self.values[name]
-
-    def inlined(self, node: Node) -> Node:
-        """`node` with each defined variable replaced by its definition."""
-        if self.definitions.keys().isdisjoint(node.lags):
-            return node
-        return self.definitions.get(node.name) or Node(node.op, tuple(map(self.inlined, node.operands)), node.options)
-
     def is_others_driver(self, name: Name) -> bool:
         """Whether only other territories of the portfolio have it."""
-        is_here = name[-1] in self.data.driver_names or self._is_taken(name)
-        return len(name) == 1 and not is_here and name[0] in self.data.elsewhere
+        is_here = name[-1] in self.case.driver_names or self._is_taken(name)
+        return len(name) == 1 and not is_here and self.case.is_elsewhere(name[0])
 
     def require(self, node: Node, label: str, values: np.ndarray) -> None:
         """Refuses `values` that are unknown in a forecast month, naming the driver that is too short if one is."""
@@ -109,17 +113,17 @@ class Scope:
         for name, (least, most) in node.lags.items():
             if driver := self._driver_of(name):
                 needed = pd.DatetimeIndex(month_dates(np.arange(missing[0] - most, missing[-1] - least + 1)))
-                require_driver(self.data.case.drivers, self.data.driver_names[driver], needed)
+                require_driver(self.case.drivers, self.case.driver_names[driver], needed)
         raise FormulaError(
             f"`{label}` has no value in {count(len(missing), 'forecast month')}, from {month_text(missing[0])}. "
             "Each variable must be known there, a log needs positive values, and nothing may be divided by zero."
         )
 
     def note(self, code: str, message: str, evidence: str = "") -> None:
-        self.findings.append(Finding(code, message, self.model.name, evidence, "note"))
+        self.findings.append(Finding(code, message, self.subject.name, evidence, "note"))
 
     def warn(self, code: str, message: str, evidence: str = "") -> None:
-        self.findings.append(Finding(code, message, self.model.name, evidence))
+        self.findings.append(Finding(code, message, self.subject.name, evidence))
 
     def listed(self, is_listed: np.ndarray) -> str:
         """The first few of the months marked, as evidence."""
@@ -128,36 +132,36 @@ class Scope:
 
     @property
     def _columns(self) -> set[str]:
-        return self.data.variable_names if self.is_class else set()
+        return self.case.variable_names if self.is_class else set()
 
     def _is_taken(self, name: Name) -> bool:
         """Whether a bare name is something that hides a driver of the same name."""
-        is_forecast = any(model.is_read_by(name) for model in self.data.forecasts)
+        is_forecast = any(subject.is_read_by(name) for subject in self._forecasts)
         return is_forecast or name[0] in self._columns or name in self._derived
 
     def _driver_of(self, name: Name) -> str | None:
         is_driver = name[:-1] == ("drivers",) or (len(name) == 1 and not self._is_taken(name))
-        return name[-1] if is_driver and name[-1] in self.data.driver_names else None
+        return name[-1] if is_driver and name[-1] in self.case.driver_names else None
 
-    def _find(self, name: Name) -> np.ndarray:
+    def _look_up(self, name: Name) -> np.ndarray:
         if name in self._derived:
             if name not in self.definitions:
                 self._derived[name](self)
-            return evaluate(self.definitions[name], self.variables) if name in self.definitions else self.values[name]
-        if name == ("customers",) and self.model.role == "sales":
-            return self.data.forecasts[Model("customers", self.model.owner, self.model.region)].over(self.months)
+            return evaluate(self.definitions[name], self) if name in self.definitions else self.values[name]
+        if name == CUSTOMERS and self.subject.role == "sales":
+            return self._forecasts[Subject("customers", self.subject.owner, self.subject.region)].over(self.months)
         if len(name) == 1 and name[0] in self._columns:
             return self.column(name[0])
-        if parts := [values.over(self.months) for m, values in self.data.forecasts.items() if m.is_read_by(name)]:
+        if parts := [values.over(self.months) for m, values in self._forecasts.items() if m.is_read_by(name)]:
             return _total(np.array(parts))
         if driver := self._driver_of(name):
-            return self.data.driver(driver).over(self.months)
+            return self.case.driver(driver).over(self.months)
         if name == TOP_DOWN:
             return self._top_down()
         raise FormulaError(self._unknown(name))
 
     def _top_down(self) -> np.ndarray:
-        frame = self.data.case.top_down
+        frame = self.case.top_down
         if frame is None or frame.empty:
             raise InputError(
                 "A share of system energy needs the top-down forecast, which is made from hourly load and weather. "
@@ -176,18 +180,39 @@ class Scope:
         }
         if text in SIGNATURES:
             return f"`{text}` is a function. Write `{text}({', '.join(SIGNATURES[text])})`."
-        known = [*(self._columns - _FLAGS), *self.data.driver_names, *self.data.settings.equations]
+        known = [*(self._columns - _FLAGS), *self.case.driver_names, *self.case.settings.equations]
         known += [*(derived[0] for derived in self._derived), "trend", "months", *TOP_DOWN]
         if len(name) > 1:
             known = [
                 ".".join([*owner, what])
-                for customer_class, region in self.data.group.series
+                for customer_class, region in self._series
                 for owner in {(customer_class,), (customer_class, region)[: 1 + (region != WHOLE_CLASS)]}
                 for what in ("customers", "sales_mwh")
             ]
         elif text[:3] in MONTH_NAMES:
             known.append(text[:3])
         return f"there is no variable or driver `{text}`. {needs.get(text) or suggest(text, known)}"
+
+
+def _looks_far_back(equation: Equation) -> bool:
+    """Whether it may read drivers from before the two years of lead-in that the series' own variables have."""
+    lags = (term.node.lags.items() for term in parse_formula(equation.formula))
+    return any(most > 24 or name in SAE_VARIABLES for items in lags for name, (_, most) in items)
+
+
+def _define_total_billing_days(variables: SeriesVariables) -> None:
+    with np.errstate(all="ignore"):
+        cycles = variables.column("total_billing_days") / variables.column("billing_days")
+    variables.values["billing", "cycles"] = cycles
+    variables.definitions[TOTAL_BILLING_DAYS] = parse_expression("billing_days * billing.cycles")
+
+
+_DERIVED: Mapping[Name, Callable[[SeriesVariables], None]] = {
+    REAL_PRICE: define_real_price,
+    TOTAL_BILLING_DAYS: _define_total_billing_days,
+    **dict.fromkeys(SAE_VARIABLES, define_sae_variables),
+}
+"""Variables that are built on first use, each with the function that puts it in `values` or `definitions`."""
 
 
 def _total(parts: np.ndarray) -> np.ndarray:

@@ -1,7 +1,8 @@
-"""One equation's identity, and the settings in force for it."""
+"""What an equation explains, and the equation in force for it."""
 
 from collections.abc import Collection
 from dataclasses import dataclass
+from typing import Literal
 
 from ...common.errors import InputError
 from ...common.names import WHOLE_CLASS, fold, lookup
@@ -11,7 +12,9 @@ from ...project.settings import Settings
 from ...project.settings.classes import SeriesSettings
 from ...project.settings.default_equations import default_customers, default_sales
 from ...project.settings.equations import Equation
-from .estimate import Role
+
+Role = Literal["sales", "customers", "series"]
+CUSTOMERS: Name = ("customers",)
 
 _SAMPLE_KEYS = {"sample_start", "sample_end", "exclude"}
 _ERROR_KEYS = {"ar", "sar", "ma", "sma", "standard_errors", "newey_west_lags"}
@@ -28,7 +31,9 @@ _UNWRITTEN = Equation()
 
 
 @dataclass(frozen=True)
-class Model:
+class Subject:
+    """The sales or the customers of a class or region, or a named series. Each has one equation."""
+
     role: Role
     owner: str
     """The class, or for a `series` its key in the settings' `equations`."""
@@ -57,39 +62,41 @@ class Model:
         return name in ((fold(self.owner), *self.explained), (fold(self.owner), fold(self.region), *self.explained))
 
 
-def equation_for(settings: Settings, model: Model, drivers: Collection[str] = ()) -> Equation:
+def equation_for(settings: Settings, subject: Subject, drivers: Collection[str] = ()) -> Equation:
     """The equation in force, with its `kind`, `target` and `formula` filled in."""
-    if model.role == "series":
-        equation = settings.equations[model.owner]
-        inherited = default_customers(()).model_copy(update={"target": f"log({model.plain_target})"})
+    if subject.role == "series":
+        equation = settings.equations[subject.owner]
+        inherited = default_customers(()).model_copy(update={"target": f"log({subject.plain_target})"})
     else:
-        sector = sector_of(settings, model.owner, model.region)
-        inherited = (default_sales if model.role == "sales" else default_customers)(drivers, sector)
-        equation = _laid_over(inherited, [getattr(one, model.role, None) for one in layers_of(settings, model)])
+        sector = sector_of(settings, subject.owner, subject.region)
+        inherited = (default_sales if subject.role == "sales" else default_customers)(drivers, sector)
+        equation = _laid_over(inherited, [getattr(one, subject.role, None) for one in layers_of(settings, subject)])
     if equation is inherited:
         return equation
-    _check_keys(equation, model)
+    _check_keys(equation, subject)
     if equation.kind == "adaptive":
         return inherited.overlaid(equation.given())
     formula = equation.formula or _FORMULA_OF_KIND.get(equation.kind or "")
     if formula is None:
-        raise InputError(f"Equation `{model.name}` needs a `formula`, such as `trend + months`.")
-    per_customer = equation.kind == "regression" and model.role == "sales"
-    target = equation.target or ("sales_mwh / customers" if per_customer else model.plain_target)
+        raise InputError(f"Equation `{subject.name}` needs a `formula`, such as `trend + months`.")
+    per_customer = equation.kind == "regression" and subject.role == "sales"
+    target = equation.target or ("sales_mwh / customers" if per_customer else subject.plain_target)
     return equation.model_copy(update={"formula": formula, "target": target})
 
 
 def sector_of(settings: Settings, customer_class: str, region: str = WHOLE_CLASS) -> Sector:
-    for own in reversed(layers_of(settings, Model("sales", customer_class, region))):
+    for own in reversed(layers_of(settings, Subject("sales", customer_class, region))):
         if own and own.sector:
             return own.sector
     return guess_sector(customer_class)
 
 
-def layers_of(settings: Settings, model: Model) -> tuple[SeriesSettings, SeriesSettings | None, SeriesSettings | None]:
+def layers_of(
+    settings: Settings, subject: Subject
+) -> tuple[SeriesSettings, SeriesSettings | None, SeriesSettings | None]:
     """What `class_defaults`, the class and the region say."""
-    own = lookup(settings.classes, model.owner)
-    return settings.class_defaults, own, lookup(own.regions, model.region) if own else None
+    own = lookup(settings.classes, subject.owner)
+    return settings.class_defaults, own, lookup(own.regions, subject.region) if own else None
 
 
 def _laid_over(equation: Equation, layers: list[Equation | None]) -> Equation:
@@ -107,20 +114,22 @@ def _laid_over(equation: Equation, layers: list[Equation | None]) -> Equation:
     return equation
 
 
-def _check_keys(equation: Equation, model: Model) -> None:
+def _check_keys(equation: Equation, subject: Subject) -> None:
     if equation.kind is None:
         return
     for key in sorted(equation.model_fields_set - _KEYS_OF_KIND[equation.kind] - {"kind"}):
         if getattr(equation, key) != getattr(_UNWRITTEN, key):
             kinds = " or ".join(f"`{kind}`" for kind, keys in _KEYS_OF_KIND.items() if key in keys)
             raise InputError(
-                f"Equation `{model.name}` is of kind `{equation.kind}`, which has no use for `{key}`. "
+                f"Equation `{subject.name}` is of kind `{equation.kind}`, which has no use for `{key}`. "
                 f"Remove it, or make the kind {kinds}."
             )
-    if equation.kind == "share" and model.role != "sales":
-        raise InputError(f"Equation `{model.name}`: only sales can be a `share` of system energy. Choose another kind.")
+    if equation.kind == "share" and subject.role != "sales":
+        raise InputError(
+            f"Equation `{subject.name}`: only sales can be a `share` of system energy. Choose another kind."
+        )
     for key in ("ar", "sar", "ma", "sma"):
         if len(set(lags := getattr(equation, key))) < len(lags):
-            raise InputError(f"Equation `{model.name}` lists a lag twice under `{key}`. Remove one.")
+            raise InputError(f"Equation `{subject.name}` lists a lag twice under `{key}`. Remove one.")
     if (equation.sample_start or "") > (equation.sample_end or "9"):
-        raise InputError(f"Equation `{model.name}` has a `sample_start` after its `sample_end`. Swap or change them.")
+        raise InputError(f"Equation `{subject.name}` has a `sample_start` after its `sample_end`. Swap or change them.")

@@ -2,14 +2,13 @@
 
 import numpy as np
 
-from ...common.findings import Finding
-from ...common.wording import count
-from ...models.calendar.periods import month_text
-from ...models.equations.formula import CONSTANT
-from ...models.sales.adaptive.regression import Fit
-from .adaptive_design import Design
-from .adaptive_drivers import Driver
-from .estimate import Problem
+from ....common.wording import count
+from ....models.calendar.periods import month_text
+from ....models.equations.formula import CONSTANT
+from ....models.sales.adaptive.regression import AdaptiveFit
+from ..design import Design
+from .adaptive_drivers import DriverTerm
+from .adaptive_regressors import Regressors
 
 RECENT_MONTHS = 12
 LARGE_EVENT = 0.1
@@ -30,18 +29,13 @@ _SIZE_NAMES = {
 
 
 def record(
-    problem: Problem,
-    design: Design,
-    fit: Fit,
-    drivers: list[Driver],
-    count_growth: float | None,
-    findings: list[Finding],
+    design: Design, regressors: Regressors, fit: AdaptiveFit, drivers: list[DriverTerm], count_growth: float | None
 ) -> dict[str, str]:
-    """The choices, by name. Adds to `findings`."""
+    """The choices, by name."""
     choices = {
         "sample": f"{month_text(fit.months[0])} to {month_text(fit.months[-1])}, {count(len(fit.months), 'month')}"
     }
-    if older := int(problem.in_sample.sum()) - len(fit.months):
+    if older := int(design.in_sample.sum()) - len(fit.months):
         choices["sample"] += f"; {older} earlier ones are beyond `history_years`"
     choices |= {_SIZE_NAMES[name]: f"{100 * variance**0.5:.3g}%" for name, variance in fit.variances.items()}
     if count_growth is not None:
@@ -49,21 +43,21 @@ def record(
     choices["drivers"] = "; ".join(
         f"{driver.name}, expected elasticity {driver.elasticity:g}, {driver.outlook}" for driver in drivers
     )
-    choices |= _record_events(problem, fit, findings)
-    kept = set(design.kept.tolist())
-    if dropped := [f"`{label}`" for at, label in enumerate(problem.labels) if at not in kept and label != CONSTANT]:
+    choices |= _record_events(design, fit)
+    kept = set(regressors.kept.tolist())
+    if dropped := [f"`{label}`" for at, label in enumerate(design.labels) if at not in kept and label != CONSTANT]:
         message = f"{', '.join(dropped)} cannot be estimated and is left out: it does not vary in the sample."
-        findings.append(Finding("term_dropped", message, problem.name))
-    if problem.role == "sales" and len(fit.months) < 24:
+        design.variables.warn("term_dropped", message)
+    if design.role == "sales" and len(fit.months) < 24:
         message = (
             f"Only {count(len(fit.months), 'month')} can be fitted, so the weather response, seasons and trend "
             "rest largely on what is usual elsewhere."
         )
-        findings.append(Finding("short_history", message, problem.name))
+        design.variables.warn("short_history", message)
     return {name: value or "none" for name, value in choices.items()}
 
 
-def _record_events(problem: Problem, fit: Fit, findings: list[Finding]) -> dict[str, str]:
+def _record_events(design: Design, fit: AdaptiveFit) -> dict[str, str]:
     solution, last = fit.solution, int(fit.months[-1])
     sizes: dict[str, dict[int, float]] = {"outlier": {}, "shift": {}}
     for event in sorted(solution.events, key=lambda event: event.position):
@@ -89,7 +83,7 @@ def _record_events(problem: Problem, fit: Fit, findings: list[Finding]) -> dict[
     }
     choices = {}
     for name, (found, code, message) in kinds.items():
-        changes = {month: np.expm1(min(size, 20)) if problem.is_log else size for month, size in found.items()}
+        changes = {month: np.expm1(min(size, 20)) if design.target.is_log else size for month, size in found.items()}
         choices[name] = ", ".join(f"{month_text(month)} ({change:+.1%})" for month, change in changes.items())
         if not found:
             continue
@@ -97,5 +91,5 @@ def _record_events(problem: Problem, fit: Fit, findings: list[Finding]) -> dict[
         is_pressing = any(month >= since and abs(size) > LARGE_EVENT for month, size in found.items())
         if is_pressing and name == "outliers":
             message += " One is the last month: if it starts a new level, the forecast follows once the next is billed."
-        findings.append(Finding(code, message, problem.name, choices[name], "warning" if is_pressing else "note"))
+        (design.variables.warn if is_pressing else design.variables.note)(code, message, choices[name])
     return choices
