@@ -29,13 +29,21 @@ class FittedEquation:
     target_lags: tuple[tuple[int, float], ...]
     """For each term `lag(target, n)`, n and its coefficient."""
     variables: Variables
+    pattern: np.ndarray | float = 1.0
+    """Each month's factor on all the terms, in an equation that is spread by a monthly pattern."""
 
     @classmethod
-    def of(cls, target: Target, terms: Iterable[tuple[Node, float]], variables: Variables) -> Self:
+    def of(
+        cls,
+        target: Target,
+        terms: Iterable[tuple[Node, float]],
+        variables: Variables,
+        pattern: np.ndarray | float = 1.0,
+    ) -> Self:
         """A term whose coefficient is NaN was dropped."""
         used = [(node, size) for node, size in terms if abs(size) > 0]
         target_lags = tuple((months, size) for node, size in used if (months := target_lag(node)))
-        return cls(target, tuple(term for term in used if not target_lag(term[0])), target_lags, variables)
+        return cls(target, tuple(term for term in used if not target_lag(term[0])), target_lags, variables, pattern)
 
     @cached_property
     def reach(self) -> dict[Name, int]:
@@ -66,14 +74,15 @@ class FittedEquation:
         after = before.with_values(changed, stopped_at)
 
         def is_moved(node: Node) -> bool:
-            return not changed.keys().isdisjoint(before.reach(node)) or (stopped_at is not None and _follows_time(node))
+            is_stopped = stopped_at is not None and node.uses(*TIME_FUNCTIONS)
+            return is_stopped or not changed.keys().isdisjoint(before.reach(node))
 
         shift = np.zeros(np.broadcast_shapes(before.months.shape, *(values.shape for values in changed.values())))
         for node, size in self.terms:
             if is_moved(node):
                 change = size * (evaluate(node, after) - self._as_it_was(node))
                 shift = shift + np.where(np.isnan(change), 0, change)
-        shift = _carried_forward(shift, self.target_lags)
+        shift = _carried_forward(shift * self.pattern, self.target_lags)
         shift = _carried_forward(shift, ((target.difference_months, 1.0),) if target.difference_months else ())
         shift = shift + moved_by
         old_unit = self._as_it_was(target.unit)
@@ -90,10 +99,6 @@ class FittedEquation:
     @cached_property
     def _values(self) -> dict[int, np.ndarray]:
         return {}
-
-
-def _follows_time(node: Node) -> bool:
-    return node.op in TIME_FUNCTIONS or any(map(_follows_time, node.operands))
 
 
 def _carried_forward(shift: np.ndarray, lags: tuple[tuple[int, float], ...]) -> np.ndarray:

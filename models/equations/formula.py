@@ -16,6 +16,7 @@ MAX_TERMS = 300
 MAX_TERM_TOKENS = 400
 MAX_DEPTH = 40
 MAX_LAG_MONTHS = 240
+MAX_LONG_RUN_YEARS = 30
 
 MONTH_NAMES = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 CONSTANT = "constant"
@@ -25,6 +26,7 @@ SIGNATURES: dict[str, dict[str, str]] = {
     **{name: {"x": "series", "y": "series"} for name in ("min", "max")},
     **{name: {"x": "series", "months": "count?"} for name in ("lag", "diff")},
     "ma": {"x": "series", "months": "count"},
+    "long_run": {"x": "series", "years": "years"},
     "year_mean": {"x": "series", "year": "year"},
     "season": {"first": "month_name", "last": "month_name"},
     "dummy": {"first": "month", "last": "month?"},
@@ -36,6 +38,7 @@ SIGNATURES: dict[str, dict[str, str]] = {
 
 _EXPECTED = {
     "count": f"a whole number of months from 0 to {MAX_LAG_MONTHS}",
+    "years": f"a whole number of years from 1 to {MAX_LONG_RUN_YEARS}",
     "year": "a year such as 2015",
     "month": "a month such as 2020-03",
     "month_name": "a month's name, jan to dec",
@@ -70,16 +73,18 @@ class Node:
         """Each variable that the node reads, with the least and most months by which it looks back."""
         if self.op == "name":
             return {self.name: (0, 0)}
-        count = int(self.options[0] or 0) if self.op in ("lag", "diff", "ma") else 0
-        least, most = {"lag": (count, count), "diff": (0, count), "ma": (0, count - 1), "water_year": (0, 11)}.get(
-            self.op, (0, 0)
-        )
+        count = int(self.options[0] or 0) if self.op in ("lag", "diff", "ma", "long_run") else 0
+        furthest = {"lag": count, "diff": count, "ma": count - 1, "long_run": 12 * count - 1, "water_year": 11}
+        least, most = count if self.op == "lag" else 0, furthest.get(self.op, 0)
         found: dict[Name, tuple[int, int]] = {}
         for operand in self.operands:
             for name, (low, high) in operand.lags.items():
                 before = found.get(name, (low + least, high + most))
                 found[name] = (min(before[0], low + least), max(before[1], high + most))
         return found
+
+    def uses(self, *ops: str) -> bool:
+        return self.op in ops or any(operand.uses(*ops) for operand in self.operands)
 
 
 @dataclass(frozen=True)
@@ -126,6 +131,11 @@ def parse_formula(text: str) -> tuple[Term, ...]:
 def parse_expression(text: str) -> Node:
     """One value for each month, in which `+` and `-` are arithmetic."""
     return _parse(_tokens(text))
+
+
+def name_text(name: Name) -> str:
+    """As a formula would spell it."""
+    return ".".join(part if re.fullmatch(r"[a-z_][a-z0-9_]*", part) else f"`{part}`" for part in name)
 
 
 def parse_month(text: str) -> int:
@@ -263,6 +273,8 @@ def _option(name: str, kind: str, tree: ast.expr | None, tokens: list[re.Match[s
         return 1 if kind == "count" else None
     text = fold(tokens[int(tree.id[1:])][0]).strip("\"'") if isinstance(tree, ast.Name) else ""
     if kind == "count" and re.fullmatch(r"[0-9]{1,3}", text) and int(text) <= MAX_LAG_MONTHS:
+        return int(text)
+    if kind == "years" and re.fullmatch(r"[0-9]{1,2}", text) and 1 <= int(text) <= MAX_LONG_RUN_YEARS:
         return int(text)
     if kind == "year" and re.fullmatch(r"(19|20|21)\d\d", text):
         return int(text)

@@ -36,6 +36,8 @@ class Variables:
         self.values: dict[Name, np.ndarray] = {}
         self.definitions: dict[Name, Node] = {}
         """Of the variables that are made from others, and so follow when those change."""
+        self.as_fitted: Variables | None = None
+        """Where values were changed, those before. A base year keeps them, as the coefficients refer to it."""
         self._find = find
 
     def read(self, name: Name) -> np.ndarray:
@@ -61,6 +63,7 @@ class Variables:
 
         other = Variables(self.months, self.trend_origin, find)
         other.values, other.definitions, other.stopped_at = dict(changed), self.definitions, stopped_at
+        other.as_fitted = self.as_fitted or self
         return other
 
 
@@ -92,6 +95,13 @@ def moving_average(values: np.ndarray, months: int) -> np.ndarray:
     return mean
 
 
+def long_run_mean(values: np.ndarray, years: int) -> np.ndarray:
+    """A moving average over years. Before the record, values are taken to have been those of its first year."""
+    first, months = int(np.isfinite(values).argmax(axis=-1).max()), 12 * years
+    before = values[..., first : first + 12].mean(axis=-1, keepdims=True).repeat(first + months, axis=-1)
+    return moving_average(np.concatenate([before, values[..., first:]], axis=-1), months)[..., months:]
+
+
 def _finite(values: np.ndarray) -> np.ndarray:
     return np.where(np.isfinite(values), values, np.nan)
 
@@ -103,6 +113,8 @@ def _value(node: Node, variables: Variables) -> np.ndarray:
         is_stopped = variables.stopped_at is not None and node.op in TIME_FUNCTIONS
         months = np.full_like(variables.months, variables.stopped_at) if is_stopped else variables.months
         return _calendar(node, months, variables.trend_origin)
+    if node.op == "year_mean" and variables.as_fitted:
+        return _value(node, variables.as_fitted)
     operands = [_value(operand, variables) for operand in node.operands]
     if node.op in _ELEMENTWISE:
         return _ELEMENTWISE[node.op](*operands)
@@ -115,8 +127,8 @@ def _value(node: Node, variables: Variables) -> np.ndarray:
         in_year = months // 12 == option - 1970
         total = values[..., in_year].sum(axis=-1, keepdims=True)
         return np.broadcast_to(total / 12 if in_year.sum() == 12 else np.nan, values.shape)
-    if node.op == "ma":
-        return moving_average(values, option)
+    if node.op in ("ma", "long_run"):
+        return (moving_average if node.op == "ma" else long_run_mean)(values, option)
     return lag(values, option) if node.op == "lag" else values - lag(values, option)
 
 

@@ -2,8 +2,6 @@
 
 import numpy as np
 
-from ..equations.formula_values import moving_average
-
 AVERAGE_MONTH_DAYS = 30.44
 
 
@@ -34,16 +32,3 @@ def equipment_index(saturation: np.ndarray, efficiency: np.ndarray, unit_consump
     """From the three's own indices: it rises with ownership and unit consumption, and falls with efficiency."""
     with np.errstate(all="ignore"):
         return saturation * unit_consumption / efficiency
-
-
-def elastic_response(values: np.ndarray, in_base_year: np.ndarray, elasticity: float) -> np.ndarray:
-    with np.errstate(all="ignore"):
-        return (values / values[in_base_year].mean()) ** elasticity
-
-
-def long_run_price(price: np.ndarray, years: int) -> np.ndarray:
-    """The moving average that equipment responds to. Before the record, prices are those of its first year."""
-    first = int(np.isfinite(price).argmax())
-    months = 12 * years
-    padded = np.concatenate([np.full(first + months, price[first : first + 12].mean()), price[first:]])
-    return moving_average(padded, months)[months:]

@@ -11,14 +11,13 @@ from ...common.horizon import Horizon
 from ...common.names import WHOLE_CLASS
 from ...common.wording import count
 from ...models.calendar.periods import Days, day_text, first_days, month_dates, month_numbers, spans_text
-from ...models.sales.billing import calendar_schedule
-from ...models.weather.degree_days import daylight_hours, water_year_total
 from ...project.settings import Settings
 from ..drivers.monthly import monthly_drivers
 from ..weather.climate import Climate, DailyWeather
 from ..weather.record import StationRecord
 from .billing import Cycles, ReadSchedules
 from .sales_history import LEAD_IN_MONTHS, SalesHistory, sales_history
+from .weather_variables import normal_where, of_reads, of_weather
 
 MIN_RECORDED_SHARE = 2 / 3
 """Of a revenue month's days that need recorded weather for the month to be fitted."""
@@ -26,6 +25,7 @@ PUBLISHED_WEATHER = (
     *("month", "customer_class", "region", "is_forecast", "hdd", "normal_hdd", "cdd", "normal_cdd"),
     *("billing_days", "normal_billing_days", "precip_in", "normal_precip_in", "recorded_share"),
 )
+_MOVED_BY_READS = ("hdd", "cdd", "unbilled_hdd", "unbilled_cdd", "unbilled_days", "daylight_hours")
 
 
 def prepare(
@@ -48,7 +48,15 @@ def prepare(
         weather = climate.daily(own)
         cycles = schedules.cycles(customer_class, region, settings.for_series(customer_class, region).schedule)
         if (key := (id(weather), id(cycles))) not in shared:
-            shared[key] = _by_month(climate.days, months, weather, cycles, own.water_year_start, settings.latitude)
+            shared[key] = _by_month(
+                climate.days,
+                months,
+                weather,
+                cycles,
+                own.water_year_start,
+                settings.latitude,
+                "billing_cycles" in inputs,
+            )
         weathers.append(weather)
         by_series.append(shared[key])
     everywhere = [name for name in by_series[0] if all(name in columns for columns in by_series)]
@@ -97,39 +105,30 @@ def _series_columns(history: SalesHistory, rows_each: int) -> dict[str, pd.Index
 
 
 def _by_month(
-    days: Days, months: np.ndarray, weather: DailyWeather, cycles: Cycles, water_year_start: int, latitude: float | None
+    days: Days,
+    months: np.ndarray,
+    weather: DailyWeather,
+    cycles: Cycles,
+    water_year_start: int,
+    latitude: float | None,
+    has_reads: bool,
 ) -> dict[str, np.ndarray]:
-    schedule, calendar = cycles.schedule, calendar_schedule(np.append(months[0] - 1, months))
-    billing_days = schedule.billing_days
-    columns = {
-        "hdd": schedule.billed(days, weather.hdd),
-        "cdd": schedule.billed(days, weather.cdd),
-        "normal_hdd": schedule.billed(days, weather.normal_hdd),
-        "normal_cdd": schedule.billed(days, weather.normal_cdd),
-        "calendar_hdd": calendar.billed(days, weather.hdd),
-        "calendar_cdd": calendar.billed(days, weather.cdd),
-        "normal_calendar_hdd": calendar.billed(days, weather.normal_hdd),
-        "normal_calendar_cdd": calendar.billed(days, weather.normal_cdd),
-        "billing_days": billing_days,
+    """`normal_` marks normal weather on the days billed, and `normal_reads_` the same between average read dates."""
+    schedule, normal_weather = cycles.schedule, normal_where(weather, True)
+    normal = of_weather(days, months, normal_weather, schedule, water_year_start)
+    columns = of_weather(days, months, weather, schedule, water_year_start) | of_reads(days, schedule, latitude)
+    billing_days = columns["billing_days"]
+    if has_reads:
+        on_normal_reads = of_weather(days, months, normal_weather, cycles.normal, water_year_start)
+        on_normal_reads |= of_reads(days, cycles.normal, latitude)
+        columns |= {f"normal_reads_{name}": on_normal_reads[name] for name in _MOVED_BY_READS if name in columns}
+    return columns | {
+        **{f"normal_{name}": values for name, values in normal.items()},
         "total_billing_days": schedule.days_by_cycle.sum(axis=1),
         "normal_billing_days": cycles.normal.billing_days,
-        "calendar_days": calendar.billing_days,
-        "unbilled_days": schedule.unbilled(days, np.ones(len(days))),
-        "unbilled_hdd": schedule.unbilled(days, weather.hdd),
-        "unbilled_cdd": schedule.unbilled(days, weather.cdd),
+        "calendar_days": np.diff(first_days(np.append(months, months[-1] + 1))).astype(float),
         "recorded_share": schedule.billed(days, weather.recorded) / np.where(billing_days > 0, billing_days, np.inf),
     }
-    if weather.precip_in is not None and weather.normal_precip_in is not None:
-        columns["precip_in"] = calendar.billed(days, weather.precip_in)
-        columns["normal_precip_in"] = calendar.billed(days, weather.normal_precip_in)
-        a_year_earlier = np.arange(months[0] - 12, months[-1] + 1)
-        rain_in = np.add.reduceat(weather.precip_in, first_days(days.months) - days.first)[
-            a_year_earlier - days.months[0]
-        ]
-        columns["water_year_precip_in"] = water_year_total(a_year_earlier, rain_in, water_year_start)[12:]
-    if latitude is not None:
-        columns["daylight_hours"] = schedule.billed(days, daylight_hours(days.date_of_year, latitude))
-    return columns
 
 
 def _off_season_findings(history: SalesHistory, is_off_season: np.ndarray) -> list[Finding]:

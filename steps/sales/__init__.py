@@ -10,6 +10,7 @@ from ...common.horizon import Horizon
 from .case import SalesCase
 from .parts import SalesParts
 from .plan import ClassGroup, class_groups, find_model
+from .stored import StoredEquations
 from .subject import Subject, sector_of
 from .total import total_band
 
@@ -17,6 +18,7 @@ __all__ = [
     "ClassGroup",
     "SalesCase",
     "SalesParts",
+    "StoredEquations",
     "Subject",
     "class_groups",
     "find_model",

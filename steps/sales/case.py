@@ -83,13 +83,13 @@ class SalesCase:
         rows = self._rows[series]
         return Monthly(self._keys[2][rows], self._columns[column][rows])
 
-    def upstream_values(self, *columns: str) -> dict[Subject, Monthly]:
-        """Columns of the earlier groups' `series_values`, a row for each."""
+    def upstream_values(self, columns: str | list[str]) -> dict[Subject, Monthly]:
+        """A column of the earlier groups' `series_values`, or several with a row for each."""
         found = {}
         for frame in self.upstream:
             for _, rows in frame.groupby(["explains", "owner", "region"], sort=False):
                 subject = Subject(*rows[["explains", "owner", "region"]].iloc[0])
-                found[subject] = Monthly(month_numbers(rows["month"]), rows[list(columns)].to_numpy().T.squeeze())
+                found[subject] = Monthly(month_numbers(rows["month"]), rows[columns].to_numpy().T)
         return found
 
     @cached_property

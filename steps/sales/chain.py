@@ -12,6 +12,7 @@ from .case import Monthly, SalesCase
 from .estimators import fit_equation
 from .fit import SharedFits
 from .forecast import Forecast, forecast_equation
+from .normalising import normalise_history
 from .parts import add_parts
 from .plan import ClassGroup, naming, subjects_in_order
 from .review import coefficients_of, review
@@ -19,7 +20,7 @@ from .rows import Rows
 from .shares import settled_shares
 from .splitting import split_sales
 from .subject import Subject, equation_for
-from .tables import add_class, add_equation, add_series_values
+from .tables import EFFECTS, add_class, add_equation, add_series_values
 from .variables import SeriesVariables
 
 
@@ -27,7 +28,8 @@ def forecast_case(group: ClassGroup, horizon: Horizon, case: SalesCase, shared: 
     drivers = list(case.driver_names.values())
     equations = {one: equation_for(case.settings, one, drivers) for one in subjects_in_order(case.settings, group)}
     shares, findings = settled_shares(equations, case, group, horizon)
-    rows, forecasts, levels = Rows(), dict[Subject, Forecast](), case.upstream_values("value")
+    rows, forecasts = Rows(), dict[Subject, Forecast]()
+    levels, effects = case.upstream_values("value"), case.upstream_values(EFFECTS)
     for subject, equation in (equations | shares).items():
         with naming(subject):
             if subject.role == "series" and not _has_history(case, subject, findings):
@@ -41,8 +43,9 @@ def forecast_case(group: ClassGroup, horizon: Horizon, case: SalesCase, shared: 
             coefficients = coefficients_of(fit)
             review(fit, coefficients)
             add_equation(rows, forecast, coefficients)
+            effects[subject] = Monthly(variables.months, normalise_history(rows, fit, effects))
             if group.is_needed:
-                add_series_values(rows, forecast)
+                add_series_values(rows, forecast, effects[subject].values)
             forecasts[subject], levels[subject] = forecast, Monthly(variables.months, forecast.levels)
             findings += variables.findings
     for name in group.classes:

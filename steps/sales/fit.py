@@ -1,13 +1,14 @@
 """What every estimator returns. The forecast, statistics and tables are made from it alike for all."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ...models.equations.fitted import FittedEquation
+from ...models.equations.formula import Name, Node
 from .design import Design
 
 SharedFits = dict[Hashable, Any]
@@ -46,10 +47,21 @@ class Fit:
     """True if `variance` already allows for the error in the forecast of customers."""
     weather_share: np.ndarray | None = None
     """The part of `variance` that is due to weather not yet known, which other regions and classes meet too."""
+    drivers: list[tuple[Name, float, np.ndarray]] = field(default_factory=list)
+    """Those whose logs are among the `components`: each with its elasticity, and its values with none missing."""
+    pattern: np.ndarray | float = 1.0
+    """Each month's factor on the terms, where the `components` have a monthly pattern."""
 
     @cached_property
     def formula(self) -> FittedEquation:
-        """The formula's terms with their coefficients, to evaluate on other variables."""
+        """The formula's terms with their coefficients."""
         design = self.design
         terms = zip((term.node for term in design.terms), self.coefficients.tolist(), strict=False)
         return FittedEquation.of(design.target, terms, design.variables)
+
+    @cached_property
+    def equation(self) -> FittedEquation:
+        """All that variables move: the formula, the drivers and the pattern."""
+        logs = tuple((Node("log", (Node("name", name=name),)), size) for name, size, _ in self.drivers if size)
+        variables = self.design.variables.with_values({name: values for name, _, values in self.drivers})
+        return replace(self.formula, terms=self.formula.terms + logs, variables=variables, pattern=self.pattern)

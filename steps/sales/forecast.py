@@ -19,8 +19,12 @@ class Forecast:
     """In MWh, customers or the named series' unit."""
 
     fit: Fit
-    modelled: np.ndarray
+    unbounded: np.ndarray
     """As fitted in the sample, and as forecast after it."""
+    lowest: float
+    """Zero, unless it is a named series that has been negative."""
+    modelled: np.ndarray
+    """`unbounded`, but never under `lowest` in the horizon."""
     levels: np.ndarray
     """Actuals, then the forecast: what other equations read."""
     low: np.ndarray
@@ -46,21 +50,21 @@ def forecast_equation(fit: Fit, customers: Forecast | None) -> Forecast:
     """`customers` is the same series' forecast of them, where this one is of sales."""
     design, variables, target = fit.design, fit.design.variables, fit.design.target
     horizon = variables.horizon
-    modelled = target.levels(fit.path, design.scaled, design.unit)
+    unbounded = target.levels(fit.path, design.scaled, design.unit)
     half_width = fit.band_multiplier * np.sqrt(fit.variance[horizon])
-    if not np.isfinite(modelled[horizon] + half_width).all():
+    if not np.isfinite(unbounded[horizon] + half_width).all():
         raise FormulaError(
             "its forecast is not a finite number. Look for a term that grows without limit, explosive ARMA errors, "
             "or a gap in the history that a lag of the target falls in."
         )
-    if not (variables.history < 0).any() or variables.is_class:
-        modelled = _not_negative(variables, modelled)
+    lowest = 0.0 if variables.is_class or not (variables.history < 0).any() else -np.inf
+    modelled = _not_negative(variables, unbounded) if lowest == 0 else unbounded
     from_customers = 0.0
     if customers and CUSTOMERS in target.unit.lags and not fit.variance_includes_customers:
         from_customers = _unit_half_width(design, customers)
     low, high = band(modelled[horizon], half_width, design.unit[horizon], target.is_log, from_customers)
     low = np.where(modelled[horizon] >= 0, np.maximum(low, 0), low) if variables.is_class else low
-    return Forecast(fit, modelled, _joined(variables, modelled), low, high)
+    return Forecast(fit, unbounded, lowest, modelled, _joined(variables, modelled), low, high)
 
 
 def _not_negative(variables: SeriesVariables, modelled: np.ndarray) -> np.ndarray:

@@ -12,6 +12,7 @@ from ...models.calendar.periods import month_text
 from .plan import REAL_PRICE
 
 if TYPE_CHECKING:
+    from ...project.settings.classes import PriceSettings
     from .variables import SeriesVariables
 
 _CENTS_PER_KWH_IN_USD_PER_MWH = 0.1
@@ -35,6 +36,19 @@ def define_real_price(variables: SeriesVariables) -> None:
     else:
         variables.warn("price_not_deflated", "`real_price` is in nominal money, because `price.deflator` is not set.")
     variables.values[REAL_PRICE] = _carried_on(variables, real, 0.0 if settings.outlook else settings.real_growth_rate)
+    if settings.outlook:
+        _follow_outlook(variables, settings)
+
+
+def _follow_outlook(variables: SeriesVariables, settings: PriceSettings) -> None:
+    """Defines the price so that, in the horizon, it moves with the drivers of its outlook, tax and deflator."""
+    for name in ("outlook", "tax_rate", "deflator"):
+        variables.define(("price", name), getattr(settings, name) or "1")
+    start = month_text(variables.months[variables.first_forecast])
+    planned = f"(price.outlook * (1 + price.tax_rate) / price.deflator)^step({start})"
+    with np.errstate(all="ignore"):
+        variables.values["price", "rest"] = variables.values[REAL_PRICE] / variables.evaluate(planned)
+    variables.define(REAL_PRICE, f"price.rest * {planned}")
 
 
 def _billed_price(variables: SeriesVariables) -> np.ndarray:

@@ -22,7 +22,7 @@ def slopes(variables: SeriesVariables, node: Node, name: Name, first: int = 0) -
     step = 1e-6 * (float(np.fmax.reduce(np.abs(values))) or 1)
     is_nudged = (positions % count == np.arange(count + 1)[:, None]) & (positions > first - count)
     nudged = values + step * is_nudged
-    results = evaluate(node, variables.with_values({name: nudged}))
+    results = np.broadcast_to(evaluate(node, variables.with_values({name: nudged})), nudged.shape)
     changes = (results[:-1] - results[-1]) / step
     by_lag = changes[(positions - np.arange(count)[:, None]) % count, positions]
     return np.where(np.isnan(by_lag), 0, by_lag)

@@ -1,11 +1,13 @@
 """Collects the rows of many equations as arrays, so that each table becomes a frame only once."""
 
 from collections import defaultdict
+from functools import cache
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+from pandas.api.internals import create_dataframe_from_blocks  # pyright: ignore[reportMissingImports]
 
 _TEXT = pd.StringDtype("pyarrow", na_value=np.nan)
 
@@ -34,7 +36,14 @@ def _frame(blocks: list[tuple[int, dict[str, Any]]]) -> pd.DataFrame:
             columns[name] = np.concatenate(pieces)
         else:
             columns[name] = np.array(pieces).repeat(counts)
-    return pd.DataFrame(columns, copy=False)
+    # Several times faster than `pd.DataFrame(columns)`, which inspects each column. A portfolio makes thousands.
+    arrays = [(x[None] if isinstance(x, np.ndarray) else x, np.array([at])) for at, x in enumerate(columns.values())]
+    return create_dataframe_from_blocks(arrays, pd.RangeIndex(sum(counts)), _column_index(tuple(columns)).view())
+
+
+@cache
+def _column_index(names: tuple[str, ...]) -> pd.Index:
+    return pd.Index(names)
 
 
 def _text(pieces: list[Any], counts: list[int]) -> pd.arrays.ArrowStringArray:

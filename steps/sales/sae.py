@@ -9,7 +9,7 @@ import pandas as pd
 
 from ...common.errors import InputError
 from ...common.names import fold
-from ...models.equations.formula import Name, Node, parse_expression
+from ...models.equations.formula import Name, parse_expression
 from ...models.equations.formula_values import evaluate
 from ...models.sales import sae
 from ...project.settings.sae import Elasticities, SaeSettings
@@ -22,7 +22,7 @@ _KWH_PER_MWH = 1000
 
 
 def define_sae_variables(variables: SeriesVariables) -> None:
-    """Each variable is the sum of its end uses' indices, kept as `sae.<group>.<end use>`, times a usage factor."""
+    """Each is the sum of its end uses' indices, kept as `sae.<group>.<end use>`, times economy, weather and days."""
     settings = variables.settings.sae or SaeSettings()
     end_uses = _rows(variables, "end_uses")
     if end_uses is None:
@@ -37,11 +37,12 @@ def define_sae_variables(variables: SeriesVariables) -> None:
         )
     indices = _end_use_indices(variables, end_uses, base_year)
     for variable, group in SAE_VARIABLES.items():
-        response = _economic_response(variables, settings, group, in_base_year)
-        own = {name: index * response for name, index in indices.items() if name[1] == group}
+        economy = _economic_response(variables, settings, group, base_year)
+        own = {name: index for name, index in indices.items() if name[1] == group}
         variables.values |= own
-        variables.values["sae", group] = sum(own.values(), np.zeros(len(variables.months)))
-        variables.definitions[variable] = _definition(variables, settings, group, in_base_year)
+        variables.values["sae", f"{group}_equipment"] = sum(own.values(), np.zeros(len(variables.months)))
+        variables.define(("sae", group), " * ".join([f"sae.{group}_equipment", *economy]))
+        variables.define(variable, _definition(variables, settings, group, in_base_year))
     if settings.calibrate:
         _calibrate(variables, in_base_year, base_year)
 
@@ -49,7 +50,7 @@ def define_sae_variables(variables: SeriesVariables) -> None:
 def end_use_shares(variables: SeriesVariables, variable: Name) -> dict[str, np.ndarray]:
     """Each end use's part of an SAE variable, by month."""
     group = ("sae", SAE_VARIABLES[variable])
-    total = variables.values[group]
+    total = variables.values["sae", f"{group[1]}_equipment"]
     return {
         name[2]: np.divide(index, total, out=np.zeros(len(total)), where=total != 0)
         for name, index in variables.values.items()
@@ -157,11 +158,10 @@ def _monthly_multipliers(variables: SeriesVariables, end_uses: pd.DataFrame) -> 
     return shares
 
 
-def _economic_response(
-    variables: SeriesVariables, settings: SaeSettings, group: str, in_base_year: np.ndarray
-) -> np.ndarray:
+def _economic_response(variables: SeriesVariables, settings: SaeSettings, group: str, base_year: int) -> list[str]:
+    """The factors of use that follow the economy, as expressions. Each is 1 on average in the base year."""
     elasticities: Elasticities = getattr(settings, group)
-    response = np.ones(len(variables.months))
+    in_base_year, factors = variables.months // 12 == base_year - 1970, []
     for key, elasticity in elasticities.model_dump().items():
         source = key.removeprefix("long_run_")
         text = getattr(settings, source)
@@ -174,26 +174,26 @@ def _economic_response(
         values = variables.required(text)
         if not (values[in_base_year] > 0).all() or (values <= 0).any():
             raise InputError(f"`sae.{source}` (`{text}`) must be positive, and known throughout the base year.")
-        if key != source:
-            values = sae.long_run_price(values, settings.long_run_years)
-        response *= sae.elastic_response(values, in_base_year, elasticity)
-    return response
+        variables.define(("economy", source), text)
+        index = f"economy.{source}" if key == source else f"long_run(economy.{source}, {settings.long_run_years})"
+        factors.append(f"({index} / year_mean({index}, {base_year}))^({elasticity!r})")
+    return factors
 
 
-def _definition(variables: SeriesVariables, settings: SaeSettings, group: str, in_base_year: np.ndarray) -> Node:
+def _definition(variables: SeriesVariables, settings: SaeSettings, group: str, in_base_year: np.ndarray) -> str:
     text = f"sae.{group}"
     if group == "other" or settings.weather_by_billing_days:
         text += f" * billing_days / {sae.AVERAGE_MONTH_DAYS}"
     if group == "other":
-        return parse_expression(text)
+        return text
     name, prior = "hdd" if group == "heating" else "cdd", settings.prior_month_weight
     base = float(variables.read((name,))[in_base_year].sum())
-    if not base > 0 and variables.values["sae", group].any():
+    if not base > 0 and variables.values["sae", f"{group}_equipment"].any():
         raise InputError(
             f"The SAE base year has no `{name}`, so {group} cannot be indexed to it. Change the year or base."
         )
     weighted = f"({1 - prior} * {name} + {prior} * lag({name}))" if prior else name
-    return parse_expression(f"{text} * {weighted} / {base or 1}")
+    return f"{text} * {weighted} / {base or 1}"
 
 
 def _calibrate(variables: SeriesVariables, in_base_year: np.ndarray, base_year: int) -> None:

@@ -15,8 +15,10 @@ from .response import weather_response
 from .review import Coefficients
 from .rows import Rows
 from .sae import end_use_shares
+from .stored import add_equation_variables
 from .subject import CUSTOMERS
 
+EFFECTS = ["weather_mwh", "billing_days_mwh"]
 _NO_MONTH = np.datetime64("NaT", "us")
 
 
@@ -27,6 +29,7 @@ def add_equation(rows: Rows, forecast: Forecast, coefficients: Coefficients) -> 
     keys = {"equation": subject.name} | (series if variables.is_class else dict.fromkeys(series))
     _add_fit(rows, keys, dates, forecast, coefficients)
     contributions = _add_contributions(rows, keys, dates, forecast)
+    add_equation_variables(rows, forecast)
     choices = forecast.fit.choices
     rows.add("equation_choices", len(choices), **keys, choice=list(choices), value=list(map(str, choices.values())))
     if subject.role == "series":
@@ -47,11 +50,18 @@ def add_equation(rows: Rows, forecast: Forecast, coefficients: Coefficients) -> 
         _add_end_uses(rows, series, dates, forecast, contributions)
 
 
-def add_series_values(rows: Rows, forecast: Forecast) -> None:
-    """What later groups read."""
+def add_series_values(rows: Rows, forecast: Forecast, effects: np.ndarray) -> None:
+    """What later groups read. `effects` are those of the weather and the billing days in its history."""
     subject, dates = forecast.variables.subject, month_dates(forecast.variables.months)
     owner = {"explains": subject.role, "owner": subject.owner, "region": subject.region}
-    rows.add("series_values", len(dates), **owner, month=dates, value=forecast.levels)
+    rows.add(
+        "series_values",
+        len(dates),
+        **owner,
+        month=dates,
+        value=forecast.levels,
+        **dict(zip(EFFECTS, effects, strict=True)),
+    )
 
 
 def add_class(rows: Rows, name: str, regions: list[Forecast]) -> None:

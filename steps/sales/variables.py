@@ -2,16 +2,16 @@
 
 from collections.abc import Callable, Mapping
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 
-from ...common.errors import InputError
 from ...common.findings import Finding
 from ...common.horizon import Horizon
 from ...common.names import WHOLE_CLASS, suggest
 from ...common.wording import count
-from ...models.calendar.periods import month_dates, month_number, month_numbers, month_text
+from ...models.calendar.periods import month_dates, month_number, month_text
 from ...models.equations.formula import (
     MONTH_NAMES,
     SIGNATURES,
@@ -29,6 +29,7 @@ from .plan import REAL_PRICE, SAE_VARIABLES, TOP_DOWN, TOTAL_BILLING_DAYS, Class
 from .price import define_real_price
 from .sae import define_sae_variables
 from .subject import CUSTOMERS, Subject
+from .system_energy import read_system_energy
 
 _LONGEST_LEAD_IN_MONTHS = 360
 _FLAGS = {"in_fit", "is_forecast", "is_off_season"}
@@ -53,6 +54,7 @@ class SeriesVariables(Variables):
         self.is_class = subject.role != "series"
         self._derived = _DERIVED if self.is_class else {}
         self.findings: list[Finding] = []
+        self.definition_texts: dict[Name, str] = {}
         start = month_number(horizon.last_actual) + 1
         first = case.variable(subject, "sales_mwh").months[0] if self.is_class else start
         if not self.is_class:
@@ -97,6 +99,19 @@ class SeriesVariables(Variables):
         values = self.evaluate(text)
         self.require(parse_expression(text), text, values)
         return values
+
+    def define(self, name: Name, text: str) -> None:
+        self.definitions[name], self.definition_texts[name] = parse_expression(text), text
+
+    def source(self, name: Name) -> Literal["series", "equation", "driver"]:
+        """Whose variable it is: the series' own, another equation's forecast, or a driver."""
+        if name == CUSTOMERS and self.subject.role == "sales":
+            return "equation"
+        if name in self._derived or (len(name) == 1 and name[0] in self._columns):
+            return "series"
+        if any(subject.is_read_by(name) for subject in self._forecasts):
+            return "equation"
+        return "driver" if self._driver_of(name) else "series"
 
     def is_others_driver(self, name: Name) -> bool:
         """Whether only other territories of the portfolio have it."""
@@ -144,10 +159,12 @@ class SeriesVariables(Variables):
         return name[-1] if is_driver and name[-1] in self.case.driver_names else None
 
     def _look_up(self, name: Name) -> np.ndarray:
-        if name in self._derived:
-            if name not in self.definitions:
-                self._derived[name](self)
-            return evaluate(self.definitions[name], self) if name in self.definitions else self.values[name]
+        if name in self._derived and name not in self.definitions:
+            self._derived[name](self)
+        if name in self.values:
+            return self.values[name]
+        if name in self.definitions:
+            return evaluate(self.definitions[name], self)
         if name == CUSTOMERS and self.subject.role == "sales":
             return self._forecasts[Subject("customers", self.subject.owner, self.subject.region)].over(self.months)
         if len(name) == 1 and name[0] in self._columns:
@@ -157,17 +174,8 @@ class SeriesVariables(Variables):
         if driver := self._driver_of(name):
             return self.case.driver(driver).over(self.months)
         if name == TOP_DOWN:
-            return self._top_down()
+            return read_system_energy(self)
         raise FormulaError(self._unknown(name))
-
-    def _top_down(self) -> np.ndarray:
-        frame = self.case.top_down
-        if frame is None or frame.empty:
-            raise InputError(
-                "A share of system energy needs the top-down forecast, which is made from hourly load and weather. "
-                "Add an `hourly_load` input, or choose another kind of equation."
-            )
-        return Monthly(month_numbers(frame["month"]), frame["system_energy_mwh"].to_numpy(float)).over(self.months)
 
     def _unknown(self, name: Name) -> str:
         text = ".".join(name)
@@ -204,7 +212,7 @@ def _define_total_billing_days(variables: SeriesVariables) -> None:
     with np.errstate(all="ignore"):
         cycles = variables.column("total_billing_days") / variables.column("billing_days")
     variables.values["billing", "cycles"] = cycles
-    variables.definitions[TOTAL_BILLING_DAYS] = parse_expression("billing_days * billing.cycles")
+    variables.define(TOTAL_BILLING_DAYS, "billing_days * billing.cycles")
 
 
 _DERIVED: Mapping[Name, Callable[[SeriesVariables], None]] = {

@@ -47,7 +47,7 @@ def compare_sales(
     adjuster = Adjuster(history, inputs, stored_inputs, stored_settings, origin)
     regional = stored["regional_sales"][stored["regional_sales"]["is_forecast"]]
     regional_customers = _grid(regional, "customers", history.series, months)
-    adjusted = adjuster.adjust(stored.get("weather_response"), regional_customers)
+    adjusted = adjuster.adjust(stored, regional_customers, _added_back(stored, stored_settings, regional, history))
     result.findings += adjuster.findings
 
     classes = np.array(sorted(set(retail["customer_class"])), dtype=object)
@@ -56,10 +56,11 @@ def compare_sales(
         _grid(retail, column, [(name,) for name in classes], months) for column in ("sales_mwh", "customers")
     )
     known = ~np.isnan(history.sales_mwh)
-    actual_mwh, customers, for_weather_mwh, adjusted_mwh = (
+    actual_mwh, customers, weather_mwh, billing_days_mwh = (
         member @ np.where(known, np.nan_to_num(values), 0)
-        for values in (history.sales_mwh, history.customers, adjusted.for_weather_mwh, adjusted.for_both_mwh)
+        for values in (history.sales_mwh, history.customers, adjusted.weather_mwh, adjusted.billing_days_mwh)
     )
+    adjusted_mwh = actual_mwh - weather_mwh - billing_days_mwh
     billed = (member @ known > 0) & ~np.isnan(forecast_mwh)
     last = len(months) - 2
     unfinished = known & ~history.in_fit
@@ -91,8 +92,8 @@ def compare_sales(
         "weather_adjusted_mwh": adjusted_mwh,
         "error_pct": maths.error_pct(forecast_mwh, adjusted_mwh),
         "variance_mwh": actual_mwh - forecast_mwh,
-        "weather_mwh": actual_mwh - for_weather_mwh,
-        "billing_days_mwh": for_weather_mwh - adjusted_mwh,
+        "weather_mwh": weather_mwh,
+        "billing_days_mwh": billing_days_mwh,
         "customers_mwh": customer_mwh,
         "use_per_customer_mwh": adjusted_mwh - forecast_mwh - customer_mwh,
     }
@@ -118,6 +119,20 @@ def compare_sales(
     elif not whole.any():
         result.lacking.append(f"No month after {origin:%Y-%m} is fully billed for every class yet.")
     return result
+
+
+def _added_back(
+    stored: Mapping[str, pd.DataFrame], settings: Settings, regional: pd.DataFrame, history: SalesHistory
+) -> np.ndarray:
+    """What the equations explain beyond billed sales [MWh]: the layers that were added back, as they were forecast."""
+    names = [name for name, spec in settings.modifiers.items() if getattr(spec, "counting", "") == "added_back"]
+    if not names or (layers := stored.get("load_modifiers")) is None:
+        return np.zeros(history.sales_mwh.shape)
+    keys = ["month", "customer_class"]
+    of_class = layers[layers["layer"].isin(names)].groupby(keys)["energy_mwh"].sum()
+    share = regional["regression_mwh"] / regional.groupby(keys)["regression_mwh"].transform("sum")
+    added_back = regional.assign(added_back_mwh=-share * regional.join(of_class, on=keys)["energy_mwh"])
+    return np.nan_to_num(_grid(added_back, "added_back_mwh", history.series, history.months))
 
 
 def _is_idle(forecast_mwh: np.ndarray, actual_mwh: np.ndarray, at_origin: int) -> np.ndarray:

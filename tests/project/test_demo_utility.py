@@ -8,7 +8,11 @@ import pytest
 
 from loadbook.common.errors import InputError
 from loadbook.common.horizon import Horizon
-from loadbook.project.demo import TRUTH, demo_inputs, is_demo, write_demo
+from loadbook.project.demo import DEFAULT_SEED, TRUTH, demo_inputs, is_demo, sales, technology, write_demo
+from loadbook.project.demo.economy import monthly_economy
+from loadbook.project.demo.meter_reads import read_dates
+from loadbook.project.demo.timeline import DAYS, MONTHS
+from loadbook.project.demo.weather import make_weather
 from loadbook.project.load import load_settings
 from loadbook.readers.catalog import find_inputs, unused_files
 from loadbook.readers.options import InputOptions
@@ -59,6 +63,7 @@ def demo(tmp_path_factory):
         settings=settings,
         system=system,
         tables=base.tables,
+        normalised=pd.concat(tables["normalised_regional_sales"] for tables in fitted),
         class_forecast=pd.concat(tables["class_forecast"] for tables in fitted),
         coefficients=pd.concat(tables["coefficients"] for tables in fitted if "coefficients" in tables),
         findings=[
@@ -92,6 +97,46 @@ def test_bass_recovers_the_true_diffusion(demo, layer, effect, driver):
     truth = TRUTH.diffusion[layer]
     expected = [truth.innovation, truth.imitation, truth.effects[driver]]
     assert found[["innovation", "imitation", effect]].tolist() == pytest.approx(expected, rel=0.15)
+
+
+def test_normalising_recovers_the_planted_effect_of_the_weather(demo):
+    """The demo's bills are made twice from the same draws: in its weather, and in the mean of its last 30 years.
+
+    Its homes' use is indexed to the weather of 2015, which must stay as it was. So the years after 2016 are compared.
+    """
+    in_window = pd.DatetimeIndex(DAYS).year.isin(range(1996, 2026))
+    dates, months = pd.DatetimeIndex(DAYS).strftime("%m%d"), np.unique(DAYS.astype("datetime64[M]"))
+
+    def normal(values, keys, is_averaged):
+        return pd.Series(values[is_averaged]).groupby(keys[is_averaged]).mean()[keys].to_numpy()
+
+    def billed_mwh(change):
+        for_weather, for_adoption, for_sales = np.random.default_rng(DEFAULT_SEED).spawn(5)[:3]
+        economy = monthly_economy()
+        customers = sales.customer_counts(economy, for_sales)
+        adopted = technology.adopt(economy, customers, for_adoption)
+        bills = sales.make_bills(
+            change(make_weather(for_weather)), read_dates(), economy, customers, adopted, for_sales
+        )
+        return (
+            pd.DataFrame(bills.sales_mwh).T.groupby(level=0).sum().T.set_axis(pd.DatetimeIndex(MONTHS))["2017":"2025"]
+        )
+
+    def in_normal_weather(weather):
+        rain_in = normal(weather.monthly_rain_in(), months.astype(int) % 12, np.isin(months, DAYS[in_window]))
+        return SimpleNamespace(
+            degree_days=lambda weights: [
+                np.where(np.datetime64("2016-02") > DAYS, daily, normal(daily, dates, in_window))
+                for daily in weather.degree_days(weights)
+            ],
+            monthly_rain_in=lambda: rain_in,
+        )
+
+    planted = billed_mwh(lambda weather: weather) - billed_mwh(in_normal_weather)
+    found = demo.normalised.pivot_table("weather_mwh", "month", "customer_class", "sum")["2017":]
+    missed = (((found - planted) ** 2).sum() / (planted**2).sum()) ** 0.5
+    assert missed["residential"] < 0.02 and missed["commercial"] < 0.05
+    assert missed.drop("street_lighting").max() < 0.35 and not found["street_lighting"].any()
 
 
 def test_losses_come_out_as_planted(demo):

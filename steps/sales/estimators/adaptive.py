@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ....common.names import fold
 from ....models.equations.formula import CONSTANT, FormulaError
 from ....models.sales.adaptive import priors
 from ....models.sales.adaptive.growth import median, steady_counts
@@ -59,6 +60,7 @@ def estimate_adaptive(design: Design, shared: SharedFits) -> Fit:
     weather_share[after] = of_weather / (own + of_weather)
     fitted_months = np.zeros(len(design.months), dtype=bool)
     fitted_months[sample] = True
+    elasticities = (unit * coefficients[len(design.terms) + 1 :]).tolist()
     choices = record(design, regressors, fit, drivers, count_growth)
     return Fit(
         design=design,
@@ -74,6 +76,7 @@ def estimate_adaptive(design: Design, shared: SharedFits) -> Fit:
         parameter_count=fit.parameter_count,
         variance_includes_customers=count_growth is not None,
         weather_share=weather_share,
+        drivers=[((fold(one.name),), size, one.values) for one, size in zip(drivers, elasticities, strict=True)],
     )
 
 

@@ -18,6 +18,8 @@ class DriverTerm:
     name: str
     elasticity: float
     """Expected before the data are seen."""
+    values: np.ndarray
+    """Carried back and on where it has none."""
     logs: np.ndarray
     """0 in the last month fitted."""
     growth: float
@@ -68,6 +70,5 @@ def _driver(design: Design, name: str, elasticity: float, sample: np.ndarray) ->
         message = f"{name} is {outlook}. Give it an outlook, or a rule under `drivers`, to assume otherwise."
         design.variables.note("driver_continued", message)
     logs = completed(logs, growth)
-    return DriverTerm(
-        name, elasticity, logs - logs[sample[-1]], growth, float(np.mean((changes - growth) ** 2)), outlook
-    )
+    values, variance_per_year = np.where(values > 0, values, np.exp(logs)), float(np.mean((changes - growth) ** 2))
+    return DriverTerm(name, elasticity, values, logs - logs[sample[-1]], growth, variance_per_year, outlook)

@@ -36,6 +36,7 @@ def estimate_patterned(design: Design) -> Fit:
         components={"monthly pattern": path - design.matrix @ coefficients},
         choices={"monthly_pattern": " ".join(f"{factor:.3f}" for factor in pattern)},
         parameter_count=used,
+        pattern=pattern[month_of_year],
     )
     return widened(fit, residuals)
 
@@ -51,11 +52,12 @@ def estimate_share(design: Design) -> Fit:
         share = design.target_values[sample].sum() / system[sample].sum()
     else:
         raise FormulaError("no month has both sales and system energy to take a share from. Give its `share`.")
-    path, month_of_year = share * system, design.months % 12
+    shares, month_of_year = np.full(len(system), share), design.months % 12
     is_monthly = equation.share is None and len(set(month_of_year[sample])) == 12 and sample.sum() >= 24
     if is_monthly:
         sold, made = (np.bincount(month_of_year[sample], values[sample]) for values in (design.target_values, system))
-        path = (sold / made)[month_of_year] * system
+        shares = (sold / made)[month_of_year]
+    path = shares * system
     residuals, used = (design.target_values - path)[sample], 12 if is_monthly else 1
     freedom = len(residuals) - used
     fit = Fit(
@@ -68,6 +70,7 @@ def estimate_share(design: Design) -> Fit:
         components={"monthly pattern": path - share * system} if is_monthly else {},
         fitted_months=sample,
         parameter_count=used,
+        pattern=shares / share if is_monthly and share else 1.0,
     )
     return widened(fit, residuals) if len(residuals) > 2 else fit
 
