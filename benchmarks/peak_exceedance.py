@@ -15,16 +15,12 @@ from pathlib import Path
 import pandas as pd
 
 from loadbook.common.horizon import Horizon
-from loadbook.models.load.peak_simulation import CASE_QUANTILES, WEATHER_CASES
+from loadbook.models.load.extremes import CASE_QUANTILES, WEATHER_CASES
 from loadbook.project.settings import Settings
 from loadbook.readers.options import InputOptions
 from loadbook.readers.read import read_input
-from loadbook.steps.calendar_sales import calendar_sales
-from loadbook.steps.load_model.fit import fit_load_model
-from loadbook.steps.prepare.variables import prepare
-from loadbook.steps.sales import SalesCase, class_groups, forecast_group
-from loadbook.steps.system import base_load, forecast_system
 from loadbook.steps.territories import split
+from loadbook.tasks.backtest import forecast_from
 
 Tables = dict[str, pd.DataFrame]
 LEAST_HISTORY_YEARS = 2
@@ -38,23 +34,9 @@ def read_territories(folder: Path, timezone: str) -> dict[str, Tables]:
     return {key: {name: own.get(key, own.get("")) for name, own in parts.items()} for key in parts["sales"]}
 
 
-def forecast(settings: Settings, horizon: Horizon, inputs: Tables) -> Tables:
-    """The steps ignore the weather and load that come after the origin."""
-    sales = inputs["sales"][inputs["sales"]["month"] < horizon.start].assign(in_fit=True)
-    prepared = prepare(settings, horizon, inputs | {"sales": sales}).tables
-    variables, daily = prepared["variables"], prepared["daily_weather"]
-    series = list(variables[["customer_class", "region"]].drop_duplicates().itertuples(index=False, name=None))
-    regions = []
-    for group in class_groups({"base": settings}, series):
-        case = SalesCase(settings, variables[variables["customer_class"].isin(group.classes)], prepared["drivers"])
-        regions.append(forecast_group(group, horizon, {"base": case})["base"].tables["region_forecast"])
-    delivered = calendar_sales(variables, pd.concat(regions)).tables["calendar_sales"]
-    base = base_load(settings, horizon, {}, fit_load_model(settings, horizon, inputs, daily).tables, daily, delivered)
-    return forecast_system(settings, horizon, base, [], pd.DataFrame({"month": horizon.index, "share": 1.0})).tables
-
-
 def outcomes(settings: Settings, inputs: Tables) -> Iterator[pd.DataFrame]:
     """For each origin, the forecast and the recorded peak of each month and of the year."""
+    inputs = inputs | {"sales": inputs["sales"].assign(in_fit=True)}
     hourly = inputs["hourly_load"].dropna(subset="load_mw")
     local = hourly["hour_start"].dt.tz_convert(settings.timezone).dt.tz_localize(None)
     recorded = pd.Series(hourly["load_mw"].groupby(local.to_numpy().astype("datetime64[M]")).max())
@@ -63,7 +45,7 @@ def outcomes(settings: Settings, inputs: Tables) -> Iterator[pd.DataFrame]:
         horizon = Horizon(origin, 12)
         if origin.month != 12 or not horizon.index.isin(recorded.index).all():
             continue
-        tables, actual = forecast(settings, horizon, inputs), recorded.reindex(horizon.index)
+        tables, actual = forecast_from(settings, horizon, inputs).tables, recorded.reindex(horizon.index)
         monthly, annual = (tables[name].query("is_forecast") for name in ("peak_demand", "annual_peak"))
         yield monthly.assign(period="month", actual_mw=monthly["month"].map(actual))
         yield annual.assign(period="year", actual_mw=actual.max())

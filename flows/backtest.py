@@ -3,7 +3,7 @@
 from ..project.snapshot import Snapshot
 from ..runner.call import WHOLE
 from ..runner.runner import Runner
-from ..tasks import forecast as tasks
+from ..tasks import backtest as tasks
 from ..tasks import release, slices
 from ..warehouse.releases import current_release
 from ..warehouse.schema import tables_of

@@ -27,10 +27,12 @@ def prepare(settings: Settings, horizon: Horizon, inputs: Tables, elsewhere: lis
     return {WHOLE: output} | {class_part(str(name)): Output({"variables": own}) for name, own in by_class}
 
 
-def fit_load_model(settings: Settings, horizon: Horizon, inputs: Tables, prepared: Tables) -> Output:
-    from ..steps.load_model import fit
+def fit_load_model(
+    settings: Settings, horizon: Horizon, inputs: Tables, prepared: Tables, classes: list[str]
+) -> Output:
+    from ..steps.load import fit
 
-    return fit.fit_load_model(settings, horizon, inputs, prepared.get("daily_weather"))
+    return fit.fit_load_model(settings, horizon, inputs, prepared, classes)
 
 
 def model_class(
@@ -64,17 +66,10 @@ def forecast_load(
     variables: list[Tables],
     groups: list[Tables],
     load_model: Tables | None,
-    anchor: Tables,
     elsewhere: list[str],
 ) -> Output:
-    from ..steps.retail_to_load import retail_to_load
+    from ..steps.load import forecast
+    from ..steps.load.model import LoadModel
 
-    return retail_to_load(
-        settings, horizon, inputs, prepared, variables, groups, load_model, anchor.get("load_anchor"), elsewhere
-    )
-
-
-def backtest(settings: Settings, inputs: Tables, elsewhere: list[str]) -> Output:
-    from ..steps.backtest.scores import backtest_territory
-
-    return backtest_territory(settings, inputs, elsewhere)
+    model = LoadModel.from_tables(load_model)
+    return forecast.forecast_load(settings, horizon, inputs, prepared, variables, groups, model, elsewhere).output

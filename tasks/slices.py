@@ -25,24 +25,24 @@ def for_checks(settings: Settings) -> Settings:
 
 
 def for_prepare(settings: Settings) -> Settings:
-    classes = {name: kept for name, own in settings.classes.items() if (kept := _weather_and_schedule(own))}
-    return only(
-        settings,
-        *("weather", "billing", "drivers", "modifiers"),
-        class_defaults=SeriesSettings(**_weather_and_schedule(settings.class_defaults)),
-        classes={name: ClassSettings(**kept) for name, kept in classes.items()},
-    )
+    return only(settings, "weather", "billing", "drivers", "modifiers", **_of_classes(settings, "weather", "schedule"))
 
 
-def _weather_and_schedule(series: SeriesSettings) -> dict[str, Any]:
-    kept = {key: getattr(series, key) for key in ("weather", "schedule") if key in series.model_fields_set}
-    own = series.regions if isinstance(series, ClassSettings) else {}
-    regions = {name: given for name, region in own.items() if (given := _weather_and_schedule(region))}
-    return kept | {"regions": regions} if regions else kept
+def _of_classes(settings: Settings, *keys: str) -> dict[str, Any]:
+    """`class_defaults` and `classes`, with only these keys."""
+
+    def given(series: SeriesSettings) -> dict[str, Any]:
+        kept = {key: getattr(series, key) for key in keys if key in series.model_fields_set}
+        own = series.regions if isinstance(series, ClassSettings) else {}
+        regions = {name: regional for name, region in own.items() if (regional := given(region))}
+        return kept | {"regions": regions} if regions else kept
+
+    classes = {name: ClassSettings(**kept) for name, own in settings.classes.items() if (kept := given(own))}
+    return {"class_defaults": SeriesSettings(**given(settings.class_defaults)), "classes": classes}
 
 
 def for_load_model(settings: Settings) -> Settings:
-    return only(settings, "losses", "peak", "hourly", "weather")
+    return only(settings, "peak", "hourly", "weather", **_of_classes(settings, "sector"))
 
 
 def for_classes(settings: Settings, classes: Iterable[str], equations: Iterable[str]) -> Settings:
@@ -56,7 +56,17 @@ def for_classes(settings: Settings, classes: Iterable[str], equations: Iterable[
 
 
 def for_system(settings: Settings) -> Settings:
-    return only(settings, "losses", "peak", "hourly", "weather", "modifiers", "departing", "fiscal_year_start")
+    return only(
+        settings,
+        "losses",
+        "peak",
+        "hourly",
+        "weather",
+        "modifiers",
+        "departing",
+        "fiscal_year_start",
+        **_of_classes(settings, "sector"),
+    )
 
 
 def for_territory(settings: Settings) -> Settings:

@@ -51,6 +51,24 @@ class Clock:
     def months(self) -> pd.DatetimeIndex:
         return self.days[self.first_days[:-1]].to_period("M").to_timestamp()
 
+    @cached_property
+    def month(self) -> np.ndarray:
+        """For each hour, its place in `months`."""
+        return self.spread(np.arange(len(self.months)))
+
+    @cached_property
+    def month_of_year(self) -> np.ndarray:
+        """For each hour, 0 in January."""
+        return self.spread(self.months.month.to_numpy() - 1)
+
+    @cached_property
+    def is_weekend(self) -> np.ndarray:
+        return (self.days.day_of_week.to_numpy() >= 5)[self.day]
+
+    @cached_property
+    def is_daylight_time(self) -> np.ndarray:
+        return is_daylight_time(self.hours)
+
     def month_hours(self, month: int) -> slice:
         return slice(int(self.first_hours[month]), int(self.first_hours[month + 1]))
 
@@ -59,11 +77,15 @@ class Clock:
 
     def by_month(self, reduction: np.ufunc, hourly: np.ndarray) -> np.ndarray:
         """`np.add` gives each month's sum; `np.fmax` its largest known value."""
-        return reduction.reduceat(hourly, self.first_hours[:-1])
+        return reduction.reduceat(hourly, self.first_hours[:-1], axis=-1)
+
+    def sums(self, hourly: np.ndarray) -> np.ndarray:
+        """From MW in each hour to MWh in each month."""
+        return self.by_month(np.add, hourly)
 
     def spread(self, monthly: np.ndarray) -> np.ndarray:
         """Each month's value in each of its hours."""
-        return np.repeat(monthly, np.diff(self.first_hours))
+        return np.repeat(monthly, np.diff(self.first_hours), axis=-1)
 
     def to_grid(self, hourly: np.ndarray) -> np.ndarray:
         grid = np.full((len(self.days), 24), np.nan)
@@ -71,7 +93,7 @@ class Clock:
         return grid
 
     def from_grid(self, grid: np.ndarray) -> np.ndarray:
-        return grid[self.day, self.hour]
+        return grid[..., self.day, self.hour]
 
     def peak_hours(self, hourly: np.ndarray) -> np.ndarray:
         """The clock hour of each month's highest known value."""
@@ -103,6 +125,10 @@ def standard_offset(timezone: str | tzinfo | None, year: int) -> timedelta:
     """How far the zone's winter time, which is that of January or July, is ahead of UTC."""
     offsets = (pd.Timestamp(year, month, 15, 12, tz=timezone).utcoffset() for month in (1, 7))
     return min(offset for offset in offsets if offset is not None)
+
+
+def standard_offset_hours(timezone: str, year: int) -> float:
+    return standard_offset(timezone, year).total_seconds() / 3600
 
 
 def is_daylight_time(times: pd.DatetimeIndex) -> np.ndarray:

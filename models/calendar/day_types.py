@@ -2,9 +2,14 @@
 
 import datetime
 import re
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
 
 import numpy as np
 import pandas as pd
+
+from .clock import is_daylight_time
 
 WORKING, SATURDAY, SUNDAY = 0, 1, 2
 
@@ -43,3 +48,24 @@ def day_types(days: pd.DatetimeIndex, holidays: np.ndarray) -> np.ndarray:
         if not holidays[at].startswith(MINOR_US_HOLIDAYS):
             types[at] = SUNDAY
     return types
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """Consecutive days and what is special about them."""
+
+    days: pd.DatetimeIndex
+    holidays: np.ndarray
+    is_daylight_time: np.ndarray
+
+    @classmethod
+    def of(cls, days: pd.DatetimeIndex, timezone: str, holiday_place: str | None) -> Self:
+        noons = (days + pd.Timedelta(hours=12)).tz_localize(timezone, nonexistent="shift_forward")
+        return cls(days, holiday_names(days, holiday_place), is_daylight_time(noons))
+
+    def __getitem__(self, span: slice) -> "Calendar":
+        return Calendar(self.days[span], self.holidays[span], self.is_daylight_time[span])
+
+    @cached_property
+    def types(self) -> np.ndarray:
+        return day_types(self.days, self.holidays)

@@ -4,21 +4,44 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
+
+UnderWeather = Callable[[slice, np.ndarray], np.ndarray]
+"""MW in a slice of the horizon's hours, given other temperatures [°F] of shape (weather years, hours)."""
+
+
+@dataclass(frozen=True)
+class OwnHours:
+    """Load with a shape of its own: a level by month and class, times the MW of one unit in each hour."""
+
+    level: np.ndarray
+    unit_mw: np.ndarray
+    under_weather: UnderWeather | None = None
+    """One unit's load in other weather, if it follows the temperature."""
 
 
 @dataclass(frozen=True)
 class Layer:
-    """What one modifier adds to the regression over the horizon, at the customer's meter. Negative lowers load."""
+    """What one modifier adds to the regression, at the customer's meter. Negative lowers load.
+
+    Arrays are by month of the horizon and class. `energy_mwh` is `like_class_mwh` plus the energy of `new_hours` and
+    `recorded_hours`.
+    """
 
     name: str
-    kind: str
-    energy_mwh: pd.DataFrame
-    """One row per month of the horizon and one column per customer class."""
-    load_mw: np.ndarray
-    """One value per hour of `Horizon.hours`. Each month's hours sum to that month's row of `energy_mwh`."""
-    under_weather: Callable[[slice, np.ndarray], np.ndarray] | None = None
-    """For a layer that follows the temperature: its MW in a slice of the horizon's hours, given other
-    temperatures [°F] of shape (weather years, hours). The result has that shape."""
-    peak_only_mw: pd.Series | None = None
-    """By month of the horizon: MW added to the month's peak with no energy, such as demand response."""
+    energy_mwh: np.ndarray
+    new_mwh: np.ndarray
+    """The part of `energy_mwh` that is change since the last actual."""
+    like_class_mwh: np.ndarray
+    """The part that takes its class's hours."""
+    new_hours: list[OwnHours]
+    recorded_hours: list[OwnHours]
+    """What metered load already shows of a layer that was added back to sales."""
+    peak_only_mw: np.ndarray
+    """Added to the month's peak with no energy, such as demand response."""
+    added_back_mwh: np.ndarray | None = None
+    """For a layer that was added back: its latest size, in each of the last twelve months of history."""
+    follows_bills: bool = False
+    """Whether it is a share of billed sales, and so lags load as they do."""
+    is_adjustment: bool = False
+    service: str | None = None
+    """Who supplies `new_mwh`. None if it is divided as its class's sales are."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from .shapes import HOURS_IN_YEAR, MONTH_OF_HOUR, monthly_means
+from ..calendar.typical_year import HOURS_IN_YEAR, MONTH_OF_HOUR, monthly_means
 
 _SYSTEM_LOSSES = 0.14
 """Soiling, wiring, mismatch and the like: the PVWatts default."""

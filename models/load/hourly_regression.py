@@ -11,41 +11,21 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from ..calendar.clock import is_daylight_time
-from ..calendar.day_types import WORKING, day_types, holiday_names
+from ..calendar.day_types import WORKING, Calendar
 
 KNOT_QUANTILES = (0.04, 0.15, 0.3, 0.45, 0.6, 0.72, 0.84, 0.95)
 SMOOTHING_HOURS = (3, 16, 72)
 LEVEL_STEP_DAYS = 91
-WEATHER_PENALTY = 2.0
+WEATHER_PENALTY = 3.0
 CALENDAR_PENALTY = 0.1
-LEVEL_PENALTY = 8.0
+LEVEL_PENALTY = 4.0
 SENSITIVITY_DRIFT_DAYS = 3000
 DEGREE_SCALE_F = 10
 SATURATION_QUANTILES = (0.95, 0.99, 0.998)
 SATURATION_PENALTY = 0.05
 SATURATION_SLOPES = (0.4, 1.3)
-
-
-@dataclass(frozen=True)
-class Calendar:
-    """Consecutive days and what is special about them."""
-
-    days: pd.DatetimeIndex
-    holidays: np.ndarray
-    is_daylight_time: np.ndarray
-
-    @classmethod
-    def of(cls, days: pd.DatetimeIndex, timezone: str, holiday_place: str | None) -> Self:
-        noons = (days + pd.Timedelta(hours=12)).tz_localize(timezone, nonexistent="shift_forward")
-        return cls(days, holiday_names(days, holiday_place), is_daylight_time(noons))
-
-    def __getitem__(self, span: slice) -> "Calendar":
-        return Calendar(self.days[span], self.holidays[span], self.is_daylight_time[span])
-
-    @property
-    def types(self) -> np.ndarray:
-        return day_types(self.days, self.holidays)
+SLOPE_BEYOND_SAMPLE = 0.4
+"""What a degree counts for beyond any that was fitted. A line in logs would compound, while equipment runs flat out."""
 
 
 @dataclass(frozen=True)
@@ -71,6 +51,11 @@ class Weather:
 
     def __getitem__(self, span: slice) -> "Weather":
         return Weather(self.days[span], self.measures[:, :, span])
+
+    @property
+    def felt_f(self) -> np.ndarray:
+        """A grid of the middle average, which tells a day of heating from one of cooling."""
+        return self.measures[1].T
 
     def warmer(self, by_f: np.ndarray | float) -> "Weather":
         return Weather(self.days, self.measures + by_f)
@@ -120,9 +105,11 @@ class HourlyFit:
 
 @dataclass(frozen=True)
 class HourlyRegression:
-    """Coefficients have one row per clock hour. Without weather, `knots_f` is None."""
+    """Coefficients have one row per clock hour. Without weather, `knots_f` and `range_f` are None."""
 
     knots_f: np.ndarray | None
+    range_f: np.ndarray | None
+    """The lowest and highest of each measure in the sample, by clock hour."""
     holiday_names: tuple[str, ...]
     harmonics: int
     calendar: np.ndarray
@@ -130,6 +117,12 @@ class HourlyRegression:
     weather_off: np.ndarray
     """What the response to weather differs by on a day off."""
     saturation: Saturation
+    offset_mw: float
+    """Added to load before its log is taken, for a system whose net load nears zero."""
+
+    def load_mw(self, index: np.ndarray) -> np.ndarray:
+        """From the sum of the calendar's and the weather's effects."""
+        return np.exp(self.saturation.apply(index)) - self.offset_mw
 
     def calendar_effect(self, calendar: Calendar) -> np.ndarray:
         """Log load before weather, at the level of the end of the sample."""
@@ -137,7 +130,9 @@ class HourlyRegression:
 
     def weather_effects(self, weather: Weather) -> tuple[np.ndarray, np.ndarray]:
         """What the weather adds to log load if a day is a working day, and if it is not."""
-        assert self.knots_f is not None
+        assert self.knots_f is not None and self.range_f is not None
+        inside = np.clip(weather.measures, *self.range_f[..., None])
+        weather = Weather(weather.days, inside + SLOPE_BEYOND_SAMPLE * (weather.measures - inside))
         working, extra = np.empty((2, 24, len(weather.days)))
         for hour, terms in enumerate(_weather_terms(weather, self.knots_f)):
             working[hour] = self.weather[hour] @ terms
@@ -150,14 +145,14 @@ class HourlyRegression:
         if weather is not None:
             working, off = self.weather_effects(weather)
             log_load += np.where((calendar.types == WORKING)[:, None], working, off)
-        return np.exp(self.saturation.apply(log_load))
+        return self.load_mw(log_load)
 
 
 def fit_hourly_regression(
-    load_mw: np.ndarray, calendar: Calendar, weather: Weather | None, half_life_years: float
+    load_mw: np.ndarray, calendar: Calendar, weather: Weather | None, half_life_years: float, offset_mw: float = 0
 ) -> tuple[HourlyRegression, HourlyFit]:
     """Hours to leave out are NaN in `load_mw`."""
-    count = len(calendar.days)
+    count, load_mw = len(calendar.days), load_mw + offset_mw
     age_days = np.arange(count)[::-1]
     recency = 0.5 ** (age_days / (365.25 * half_life_years))
     named = tuple(sorted(set(calendar.holidays) - {""}))
@@ -189,10 +184,15 @@ def fit_hourly_regression(
     of_calendar, of_drift, of_days_off, of_weather = np.split(np.array(coefficients), edges, axis=1)
     index, log_load = fitted - drift, np.log(np.where(load_mw > 0, load_mw, np.nan)) - drift
     saturation = Saturation.fit(index[load_mw > 0], log_load[load_mw > 0])
-    model = HourlyRegression(knots_f, named, harmonics, of_calendar, of_weather, of_days_off, saturation)
+    seen = None if weather is None else weather.measures[..., (load_mw > 0).any(axis=1)]
+    range_f = None if seen is None else np.array([seen.min(axis=2), seen.max(axis=2)])
+    model = HourlyRegression(
+        knots_f, range_f, named, harmonics, of_calendar, of_weather, of_days_off, saturation, offset_mw
+    )
     level = pd.DataFrame((of_drift[:, : len(level_terms)] @ level_terms).T)
     passing = (level - level.rolling(365, center=True, min_periods=1).mean()).to_numpy()
-    return model, HourlyFit(np.exp(saturation.apply(index) + drift), saturation.undo(log_load) - index + passing)
+    fitted_mw = np.exp(saturation.apply(index) + drift) - offset_mw
+    return model, HourlyFit(fitted_mw, saturation.undo(log_load) - index + passing)
 
 
 def _exponential_average(grid: np.ndarray, hours: float) -> np.ndarray:

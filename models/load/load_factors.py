@@ -6,39 +6,21 @@ northern hemisphere. They are placeholders for a utility's own.
 
 import numpy as np
 
+from ..calendar.periods import group_means
+
 ASSUMED_LOAD_FACTORS = np.array([0.75, 0.76, 0.76, 0.74, 0.67, 0.63, 0.64, 0.64, 0.61, 0.70, 0.75, 0.74])
+"""Those at which the assumed minimums hold."""
 ASSUMED_MINIMUM_RATIOS = np.array([0.72, 0.73, 0.72, 0.73, 0.71, 0.65, 0.63, 0.63, 0.66, 0.72, 0.71, 0.71])
-INDUSTRIAL_LOAD_FACTOR = 0.85
 ASSUMED_SPREAD = 0.06
 SPREAD_PRIOR_YEARS = 2
 ONE_YEAR_WIDENING = 2**0.5
 """Of the spread. A peak forecast from one year misses by that year's departure from normal as well as its own."""
 
-# fmt: off
-_SUMMER_PEAK_DAY = np.array([
-    0.64, 0.60, 0.58, 0.56, 0.56, 0.58, 0.63, 0.69, 0.75, 0.80, 0.85, 0.89,
-    0.93, 0.96, 0.98, 0.99, 1.00, 1.00, 0.98, 0.95, 0.92, 0.87, 0.79, 0.71,
-])
-_WINTER_PEAK_DAY = np.array([
-    0.73, 0.71, 0.70, 0.70, 0.72, 0.78, 0.88, 0.93, 0.93, 0.92, 0.91, 0.90,
-    0.89, 0.88, 0.88, 0.89, 0.94, 0.99, 1.00, 0.98, 0.95, 0.90, 0.84, 0.78,
-])
-# fmt: on
-_SUMMER_WEIGHTS = np.array([0, 0, 0, 0.3, 0.8, 1, 1, 1, 1, 0.5, 0, 0])[:, None]
-_BLENDED = _SUMMER_WEIGHTS * _SUMMER_PEAK_DAY + (1 - _SUMMER_WEIGHTS) * _WINTER_PEAK_DAY
-ASSUMED_PEAK_DAYS = _BLENDED / _BLENDED.max(axis=1, keepdims=True)
-"""By month and clock hour, load as a fraction of the day's peak. It only decides how layers coincide with the peak."""
 
-
-def assumed_load_factors(industrial_share: float) -> np.ndarray:
-    """By month of the year. Industry's flatter load is taken to peak with the rest."""
-    return 1 / (industrial_share / INDUSTRIAL_LOAD_FACTOR + (1 - industrial_share) / ASSUMED_LOAD_FACTORS)
-
-
-def mean_by_month(values: np.ndarray, month_of_year: np.ndarray) -> np.ndarray:
-    """Twelve means, January first. NaN for a month that does not occur."""
-    counts = np.bincount(month_of_year - 1, minlength=12)
-    return np.bincount(month_of_year - 1, values, minlength=12) / np.where(counts, counts, np.nan)
+def assumed_minimum_ratio(load_factor: np.ndarray, month_of_year: np.ndarray) -> np.ndarray:
+    """A flatter load has a higher minimum too."""
+    flatness = (1 / load_factor - 1) / (1 / ASSUMED_LOAD_FACTORS[month_of_year] - 1)
+    return 1 - (1 - ASSUMED_MINIMUM_RATIOS[month_of_year]) * np.minimum(flatness, 1)
 
 
 def peak_spread(peak_mw: np.ndarray, mean_mw: np.ndarray, month_number: np.ndarray) -> np.ndarray:
@@ -47,12 +29,12 @@ def peak_spread(peak_mw: np.ndarray, mean_mw: np.ndarray, month_number: np.ndarr
     `month_number` counts months from a January. Growth is the deseasonalised mean load of the surrounding year: the
     month's own would take its weather out too. A short record is drawn towards the assumed spread.
     """
-    month = month_number % 12 + 1
-    level = np.log(mean_mw) - mean_by_month(np.log(mean_mw), month)[month - 1]
+    month = month_number % 12
+    level = np.log(mean_mw) - group_means(month, np.log(mean_mw), 12)[month]
     nearby = np.abs(month_number[:, None] - month_number) <= 6
     relative = np.log(peak_mw) - nearby @ level / nearby.sum(axis=1)
-    squares = np.bincount(month - 1, (relative - mean_by_month(relative, month)[month - 1]) ** 2, minlength=12)
-    freedom = np.maximum(np.bincount(month - 1, minlength=12) - 1, 0)
+    squares = np.bincount(month, (relative - group_means(month, relative, 12)[month]) ** 2, minlength=12)
+    freedom = np.maximum(np.bincount(month, minlength=12) - 1, 0)
     return np.sqrt((squares + SPREAD_PRIOR_YEARS * ASSUMED_SPREAD**2) / (freedom + SPREAD_PRIOR_YEARS))
 
 

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from ..equations.regression import collinear_columns, ordinary_least_squares
+
 KNOT_SPACING_F = 5
 DAYS_PER_SEGMENT = 10
 THREE_DAY_WEIGHTS = (0.6, 0.3, 0.1)
@@ -28,18 +30,15 @@ class Equation:
 def least_squares(terms: pd.DataFrame, values: np.ndarray) -> Equation:
     """Raises LinAlgError if the data cannot tell the terms apart."""
     design = terms.to_numpy(float)
-    lengths = np.linalg.norm(design, axis=0)
-    if len(design) <= len(lengths) or not lengths.all():
-        raise np.linalg.LinAlgError("a term has no data")
-    left, singular, right = np.linalg.svd(design / lengths, full_matrices=False)
-    if singular[-1] < 1e-9 * singular[0]:
-        raise np.linalg.LinAlgError("the terms are collinear")
-    coefficients = right.T @ (left.T @ values / singular) / lengths
-    squares = float(((values - design @ coefficients) ** 2).sum())
-    errors = np.sqrt(squares / (len(values) - len(lengths)) * ((right.T / singular) ** 2).sum(axis=1)) / lengths
+    if len(design) <= design.shape[1] or collinear_columns(design):
+        raise np.linalg.LinAlgError("a term has no data, or the terms are collinear")
+    fit = ordinary_least_squares(values, design)
     total = float(((values - values.mean()) ** 2).sum())
-    r_squared = 1 - squares / total if total else np.nan
-    return Equation(pd.Series(coefficients, terms.columns), pd.Series(errors, terms.columns), r_squared, len(values))
+    r_squared = 1 - float(fit.residuals @ fit.residuals) / total if total else np.nan
+    errors = np.sqrt(np.diag(fit.covariance))
+    return Equation(
+        pd.Series(fit.coefficients, terms.columns), pd.Series(errors, terms.columns), r_squared, len(values)
+    )
 
 
 def daily_temperature(temperature_f: np.ndarray, measure: str) -> np.ndarray:

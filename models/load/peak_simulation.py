@@ -1,21 +1,16 @@
-"""Peaks from an hourly model run over every year of weather, as system operators do it."""
+"""An hourly model run over every year of weather, as system operators do it to find peaks."""
 
 from dataclasses import dataclass
-from statistics import NormalDist
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from ..calendar.clock import Clock, month_edges
-from ..calendar.day_types import WORKING
-from ..layers.layer import Layer
-from ..weather.years import WeatherYears, hours_like_reference, reference_cells
-from .hourly_regression import Calendar, HourlyRegression, Weather
-
-WEATHER_CASES = ("1-in-2", "1-in-5", "1-in-10", "1-in-20")
-CASE_QUANTILES = np.array([0.5, 0.8, 0.9, 0.95])
-CASE_DEVIATIONS = np.array([NormalDist().inv_cdf(quantile) for quantile in CASE_QUANTILES])
-"""How many standard deviations above its mean each case lies, for a normal distribution."""
+from ..calendar.clock import month_edges
+from ..calendar.day_types import WORKING, Calendar
+from ..weather.years import WeatherYears
+from .hourly_regression import HourlyRegression, Weather
+from .weather_parts import MildWeather, three_parts, weather_load
 
 ERROR_YEARS = 6
 ERROR_JITTER_DAYS = 10
@@ -23,43 +18,20 @@ SEED = 0
 
 
 @dataclass(frozen=True)
-class Extremes:
-    """One row per simulated path, or per weather case, and one column per month."""
-
-    peak_mw: np.ndarray
-    peak_hour: np.ndarray
-    minimum_mw: np.ndarray
-
-    def cases(self) -> "Extremes":
-        """From paths to weather cases. The hour is the commonest among the paths whose peaks are nearest the case."""
-        count = len(self.peak_mw)
-        ranked_hours = np.take_along_axis(self.peak_hour, self.peak_mw.argsort(axis=0, kind="stable"), axis=0)
-        nearest = [ranked_hours[int((q - 0.25) * count) : int((q + 0.25) * count) + 1] for q in CASE_QUANTILES]
-        return Extremes(
-            np.quantile(self.peak_mw, CASE_QUANTILES, axis=0),
-            np.array([commonest(hours) for hours in nearest]),
-            np.tile(np.median(self.minimum_mw, axis=0), (len(CASE_QUANTILES), 1)),
-        )
-
-
-def commonest(small_numbers: np.ndarray) -> np.ndarray:
-    """The mode of each column, for whole numbers from 0 to 23."""
-    columns = small_numbers.shape[1]
-    counts = np.bincount((small_numbers + 24 * np.arange(columns)).ravel(), minlength=24 * columns)
-    return counts.reshape(columns, 24).argmax(axis=1)
-
-
-@dataclass(frozen=True)
 class Paths:
     """Simulated years on the calendar of the forecast's first twelve months, at the level of the end of history.
 
-    Later years differ only by a factor, so they are not simulated again; under a warming trend they lie between two
-    simulations, of the first year's climate and of the last's.
+    Later years differ only in the size of each part, so they are not simulated again; under a warming trend they lie
+    between two simulations, of the first year's climate and of the last's. Paths run through the weather years once
+    for each shift of days.
     """
 
     dates: np.ndarray
+    day_types: np.ndarray
     load_mw: np.ndarray
     """One or two climates by paths by days by 24 hours."""
+    weather_mw: np.ndarray
+    """The part of that which is heating (as a negative number) or cooling."""
     temperature_f: np.ndarray
     """Paths by days by 24 hours, in the first year's climate."""
     warming_f: np.ndarray
@@ -67,67 +39,42 @@ class Paths:
     years_ago: np.ndarray
     """Of each weather year."""
 
-    def mean_mw(self) -> np.ndarray:
-        """Expected load in each month of the forecast."""
-        edges = month_edges(pd.DatetimeIndex(self.dates))
-        daily = self.load_mw.mean(axis=(1, 3), dtype=float)
-        means = (np.add.reduceat(daily, edges[:-1], axis=1) / np.diff(edges))[:, np.arange(len(self.warming_f)) % 12]
-        return means[0] + self._towards_last_climate() * (means[-1] - means[0])
+    @cached_property
+    def first_days(self) -> np.ndarray:
+        return month_edges(pd.DatetimeIndex(self.dates))
 
-    def extremes(self, clock: Clock, mean_mw: np.ndarray, layers: list[Layer], gross_up: np.ndarray) -> Extremes:
-        """Each path's monthly extremes, scaled so that expected load is `mean_mw`, with `layers` added hour by hour.
+    @cached_property
+    def _parts_mw(self) -> list[np.ndarray]:
+        """For each of the twelve months: parts by climates by paths by hours."""
+        spans = map(slice, self.first_days[:-1], self.first_days[1:])
+        parts = (three_parts(self.load_mw[:, :, days], self.weather_mw[:, :, days]) for days in spans)
+        return [part.reshape(*part.shape[:3], -1) for part in parts]
 
-        `gross_up` is system MW per MW at the meter, for each hour of `clock`.
-        """
-        days = pd.DatetimeIndex(self.dates)
-        edges, scale, towards = month_edges(days), mean_mw / self.mean_mw(), self._towards_last_climate()
-        fixed_mw = gross_up * sum(layer.load_mw for layer in layers if layer.under_weather is None)
-        responsive = [layer.under_weather for layer in layers if layer.under_weather is not None]
-        count = self.load_mw.shape[1]
-        peak_mw, minimum_mw = np.empty((2, count, len(mean_mw)))
-        peak_hour = np.empty(peak_mw.shape, int)
-
-        for month in range(len(mean_mw)):
-            if month >= 12 and not layers and not towards[month] and scale[month % 12] > 0:
-                growth = scale[month] / scale[month % 12]
-                peak_mw[:, month], minimum_mw[:, month] = (
-                    growth * peak_mw[:, month % 12],
-                    growth * minimum_mw[:, month % 12],
-                )
-                peak_hour[:, month] = peak_hour[:, month % 12]
-                continue
-            first, end = edges[month % 12 : month % 12 + 2]
-            climates = self.load_mw[:, :, first:end].reshape(len(self.load_mw), count, -1)
-            load_mw = climates[0] * np.float32(scale[month] * (1 - towards[month]))
-            if towards[month]:
-                load_mw += climates[-1] * np.float32(scale[month] * towards[month])
-            span = clock.month_hours(month)
-            if layers:
-                like = hours_like_reference(clock, month, end - first, days[first].weekday())
-                load_mw += fixed_mw[span][like].astype(np.float32)
-            if responsive:
-                cells = reference_cells(clock, month, end - first)
-                temperature_f = self.temperature_f[:, first:end].reshape(count, -1).take(cells, axis=1)
-                temperature_f += np.float32(self.warming_f[month])
-                added_mw = gross_up[span].astype(np.float32) * sum(of(span, temperature_f) for of in responsive)
-                load_mw += added_mw.take(hours_like_reference(clock, month, end - first), axis=1)
-            highest = load_mw.argmax(axis=1)
-            peak_mw[:, month], peak_hour[:, month] = load_mw[np.arange(count), highest], highest % 24
-            minimum_mw[:, month] = load_mw.min(axis=1)
-        median_mw = np.median(peak_mw, axis=0)
-        return Extremes(median_mw + self._widening() * (peak_mw - median_mw), peak_hour, minimum_mw)
-
-    def _widening(self) -> float:
-        """A new year lies further from the centre of n years than they do themselves, by sqrt((n + 1) / (n - 1))."""
-        years = max(len(self.years_ago), 3)
-        return float(np.sqrt((years + 1) / (years - 1)))
-
+    @cached_property
     def _towards_last_climate(self) -> np.ndarray:
         return self.warming_f / self.warming_f[-1] if self.warming_f[-1] else np.zeros(len(self.warming_f))
+
+    def parts_mw(self, month: int) -> np.ndarray:
+        """Base, heating and cooling by paths by hours, in the climate of one month of the forecast."""
+        climates, towards = self._parts_mw[month % 12], np.float32(self._towards_last_climate[month])
+        return climates[:, 0] + towards * (climates[:, -1] - climates[:, 0]) if towards else climates[:, 0]
+
+    def mean_mw(self) -> np.ndarray:
+        """The expected load of each part, in each month of the forecast or of its first year if that is longer."""
+        means = np.stack([parts.mean(axis=(2, 3), dtype=float) for parts in self._parts_mw], axis=-1)
+        towards = np.pad(self._towards_last_climate, (0, max(12 - len(self.warming_f), 0)))
+        means = means[..., np.arange(len(towards)) % 12]
+        return means[:, 0] + towards * (means[:, -1] - means[:, 0])
+
+    def widened(self, peak_mw: np.ndarray) -> np.ndarray:
+        """A new year lies further from the centre of n years than they do themselves, by sqrt((n + 1) / (n - 1))."""
+        years, median_mw = max(len(self.years_ago), 3), np.median(peak_mw, axis=0)
+        return median_mw + np.sqrt((years + 1) / (years - 1)) * (peak_mw - median_mw)
 
 
 def simulate(
     model: HourlyRegression,
+    mild: MildWeather,
     years: WeatherYears,
     calendar: Calendar,
     log_errors: np.ndarray,
@@ -138,7 +85,7 @@ def simulate(
 
     The model's errors belong in a peak, since the highest of many hours is likely one that the model underrates.
     Each path takes a whole year of them from `log_errors` (days by hours, ending the day before `calendar` starts),
-    in their order and season.
+    in their order and season. They count as base load.
     """
     shifts = range(-shift_days, shift_days + 1)
     shape = years.temperature_f.shape
@@ -146,18 +93,23 @@ def simulate(
         pd.DatetimeIndex(np.tile(years.days_with_margins, shape[0])), years.temperature_f.reshape(-1, 24)
     )
     is_working = (calendar.types == WORKING)[:, None]
-    calendar_effect = model.calendar_effect(calendar)
-    rest = (calendar_effect + _drawn_errors(log_errors, len(shifts) * shape[0], len(years.days))).astype(np.float32)
+    calendar_effect, mild_mw = model.calendar_effect(calendar), mild.load_mw(model, calendar).astype(np.float32)
+    errors = _drawn_errors(log_errors, len(shifts) * shape[0], len(years.days)).astype(np.float32)
 
-    climates, working_effects = [], []
+    def by_path(grids: np.ndarray) -> np.ndarray:
+        return np.concatenate([years.shifted(grids.reshape(shape), shift) for shift in shifts], dtype=np.float32)
+
+    loads_mw, weathers_mw, working_effects = [], [], []
     for climate in [weather, weather.warmer(warming_f[-1])] if warming_f[-1] else [weather]:
-        working, off = (effect.reshape(shape).astype(np.float32) for effect in model.weather_effects(climate))
-        by_shift = [np.where(is_working, years.shifted(working, shift), years.shifted(off, shift)) for shift in shifts]
-        climates.append(np.exp(model.saturation.apply(np.concatenate(by_shift) + rest)))
-        working_effects.append(working)
+        working, off = model.weather_effects(climate)
+        index = np.where(is_working, by_path(working), by_path(off)) + calendar_effect.astype(np.float32)
+        loads_mw.append(model.load_mw(index + errors))
+        weathers_mw.append(weather_load(model.load_mw(index), mild_mw, by_path(climate.felt_f - mild.mean_f)))
+        working_effects.append(working.reshape(shape))
 
-    temperature_f = np.concatenate([years.shifted(years.temperature_f, shift) for shift in shifts], dtype=np.float32)
-    paths = Paths(years.days.to_numpy(), np.array(climates), temperature_f, warming_f, years.years_ago)
+    temperature_f = by_path(years.temperature_f)
+    load_mw, weather_mw = np.array(loads_mw, np.float32), np.array(weathers_mw, np.float32)
+    paths = Paths(years.days.to_numpy(), calendar.types, load_mw, weather_mw, temperature_f, warming_f, years.years_ago)
     working_days = np.flatnonzero(is_working)
     nearest = np.searchsorted(years.days[working_days], years.days_with_margins).clip(max=len(working_days) - 1)
     return paths, np.exp(working_effects[0] + calendar_effect[working_days[nearest]])

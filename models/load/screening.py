@@ -10,12 +10,38 @@ FALSE_LEVEL_FACTOR = 2.75
 STUCK_HOURS = 12
 SMALLEST_OUTAGE = 0.15
 OUTAGE_HOURS = 3
+LOW_MIDDAY = 0.15
+"""Of the day's highest load."""
+HOLLOW_DAYS = 3
+NEGATIVE_SHARE = 0.005
+_HOURS = (np.arange(9, 17), np.r_[0:5, 20:24])
+"""Those of midday, and of night."""
+
+
+def export_offset(load_mw: np.ndarray) -> float:
+    """What to add to consecutive hours, from a midnight, before taking logs. 0 unless generation takes load near zero.
+
+    That is taken to be so where many readings are negative, or where middays alone are very low on several days.
+    """
+    grid = _by_day(np.where(load_mw == 0, np.nan, load_mw))
+    grid = grid[np.isfinite(grid).sum(axis=1) >= 12]
+    if not len(grid):
+        return 0.0
+    high, midday, night = (np.fmax.reduce(grid, axis=1), *(np.fmin.reduce(grid[:, at], axis=1) for at in _HOURS))
+    is_hollow = (midday < LOW_MIDDAY * high) & (night > 2 * LOW_MIDDAY * high)
+    is_hollow &= (grid[:, _HOURS[0]] < 2 * LOW_MIDDAY * high[:, None]).sum(axis=1) >= 3
+    if is_hollow.sum() < HOLLOW_DAYS and (grid < 0).mean() < NEGATIVE_SHARE:
+        return 0.0
+    return float(max(np.median(high) * 1.5 - np.nanquantile(grid, 0.002), 0))
 
 
 def faulty_readings(load_mw: np.ndarray) -> dict[str, np.ndarray]:
-    """Masks over consecutive hours, by fault. An hour has at most one."""
-    zero = load_mw <= 0
-    log_load = np.log(np.where(zero, np.nan, load_mw))
+    """Masks over consecutive hours, from a midnight, by fault. An hour has at most one."""
+    offset_mw, zero = export_offset(load_mw), load_mw <= 0
+    if offset_mw:  # A meter may read zero in an hour of export, but not in one that usually has load.
+        is_usually_low = _usual_for_the_hour(load_mw) < 0.5 * np.nanquantile(load_mw, 0.9)
+        zero = (load_mw <= -offset_mw) | ((load_mw == 0) & ~is_usually_low)
+    log_load = np.log(np.where(zero, np.nan, load_mw + offset_mw))
     level = log_load - _usual_for_the_hour(log_load)
     false_level = np.abs(level) > max(np.log(FALSE_LEVEL_FACTOR), 6 * _sigma(level))
     log_load[false_level] = np.nan
@@ -47,10 +73,15 @@ def _sigma(values: np.ndarray) -> float:
     return MAD_TO_SIGMA * float(np.median(np.abs(known))) if len(known) else 0.0
 
 
+def _by_day(values: np.ndarray) -> np.ndarray:
+    return np.append(values, np.full(-len(values) % 24, np.nan)).reshape(-1, 24)
+
+
 def _usual_for_the_hour(values: np.ndarray) -> np.ndarray:
     """The median at the same time of day over the surrounding month."""
-    grid = np.append(values, np.full(-len(values) % 24, np.nan)).reshape(-1, 24)
-    return pd.DataFrame(grid).rolling(31, center=True, min_periods=1).median().to_numpy().ravel()[: len(values)]
+    return (
+        pd.DataFrame(_by_day(values)).rolling(31, center=True, min_periods=1).median().to_numpy().ravel()[: len(values)]
+    )
 
 
 def _spikes(log_load: np.ndarray) -> np.ndarray:

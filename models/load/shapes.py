@@ -4,10 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..calendar.clock import Clock, is_daylight_time, same_weekday_offset
+from ..calendar.clock import Clock
 from ..calendar.day_types import SUNDAY, WORKING
-
-HOURS_IN_YEAR = 8760
 
 
 @dataclass(frozen=True)
@@ -83,31 +81,3 @@ def _resampled(rows: np.ndarray, count: int) -> np.ndarray:
     below = at.astype(int)
     share = (at - below).reshape(-1, *[1] * (rows.ndim - 1))
     return (1 - share) * rows[below] + share * rows[np.minimum(below + 1, len(rows) - 1)]
-
-
-def from_8760(values: np.ndarray, clock: Clock, day_types: np.ndarray) -> np.ndarray:
-    """A year of hours in local standard time, repeated over the real hours of `clock`.
-
-    If the shape has a weekly rhythm, its lowest two days are taken for the weekend and each day takes the nearest day
-    of the shape on its own weekday; a holiday takes a Sunday.
-    """
-    year = values.reshape(365, 24)
-    earlier_day, hour = np.divmod(clock.hour - is_daylight_time(clock.hours), 24)
-    at = np.maximum(clock.day + earlier_day, 0)
-    days = clock.days[at]
-    day = days.day_of_year.to_numpy() - 1 - (days.is_leap_year & (days.day_of_year > 59))
-    saturday = _first_saturday(year)
-    if saturday is not None:
-        weekday = np.where(day_types[at] == SUNDAY, 6, days.day_of_week)
-        day = day + same_weekday_offset(weekday, day - saturday + 5)
-        day += 7 * (day < 0) - 7 * (day >= 365)
-    return year[day, hour]
-
-
-def _first_saturday(year: np.ndarray) -> int | None:
-    """None unless the same two days are the lowest in most weeks."""
-    weeks = year[:364].mean(axis=1).reshape(52, 7)
-    pairs = weeks + np.roll(weeks, -1, axis=1)
-    saturday = int(pairs.mean(axis=0).argmin())
-    below_the_rest = pairs[:, saturday] / 2 < 0.995 * weeks.mean(axis=1)
-    return saturday if below_the_rest.mean() > 0.75 else None

@@ -54,11 +54,6 @@ class WeatherYears:
         """The reference days of `grids`, which are shaped like `temperature_f`, taken `shift_days` later."""
         return grids[:, MARGIN_DAYS + shift_days : MARGIN_DAYS + shift_days + len(self.days)]
 
-    def trend_f_per_year(self) -> float:
-        if len(self.years_ago) < 2:
-            return 0.0
-        return -float(np.polyfit(self.years_ago, self.shifted(self.temperature_f).mean(axis=(1, 2)), 1)[0])
-
     def brought_forward(self, f_per_year: float) -> "WeatherYears":
         """Each year as it would have been in the first year of the forecast, under a warming trend."""
         warmer_f = f_per_year * self.years_ago[:, None, None]

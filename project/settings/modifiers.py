@@ -22,6 +22,11 @@ class _Modifier(Section):
     scale: float = Field(
         default=1, ge=0, le=100, description="Multiplies its growth since the last actual. 0 freezes it."
     )
+    service: Literal["bundled", "direct_access", "cca", "other"] | None = Field(
+        default=None,
+        description="Who supplies its growth. Default: `bundled` for a project that adds load; for any other layer, "
+        "each service in step with its share of the class.",
+    )
 
 
 class _InClasses(_Modifier):
@@ -237,7 +242,7 @@ class Table(_Tabled):
 
 
 class Efficiency(_Tabled):
-    """Cumulative savings in effect in each period, shaped like the system's load by default."""
+    """Cumulative savings in effect in each period, shaped like their class's load by default."""
 
     kind: Literal["efficiency"] = Field(description="Energy efficiency.")
 

@@ -36,6 +36,11 @@ class LossSettings(Section):
         description="All losses, as a fraction. Left out: from hourly history, or else 0.05.",
     )
     ratio_of: Literal["net_energy", "sales"] = Field(default="net_energy", description="What `ratio` is a fraction of.")
+    by_class: dict[str, Annotated[float, Field(ge=0, le=0.5)]] = Field(
+        default={},
+        description="The losses of classes that differ, as fractions like `ratio`: `{industrial: 0.02}`. "
+        "The other classes share the rest of the system's.",
+    )
     history_years: int = Field(
         default=3, ge=1, le=50, description="The latest years that give the ratio and the pattern."
     )
@@ -61,6 +66,8 @@ class LossSettings(Section):
     def _consistent(self) -> Self:
         if self.method == "curve" and self.curve is None:
             raise ValueError("`method: curve` needs `curve`, with no_load_mw, linear and quadratic_per_mw")
+        if self.curve and self.by_class:
+            raise ValueError("`curve` gives the losses of the whole system: remove it, or remove `by_class`")
         if self.stated_ratio is not None and self.transmission + self.unaccounted > self.stated_ratio + 1e-12:
             raise ValueError("`ratio` is all losses, so it must be at least `transmission` plus `unaccounted`")
         return self
@@ -68,9 +75,10 @@ class LossSettings(Section):
     @property
     def stated_ratio(self) -> float | None:
         """`ratio` as a fraction of net energy for load."""
-        if self.ratio is None or self.ratio_of == "net_energy":
-            return self.ratio
-        return self.ratio / (1 + self.ratio)
+        return None if self.ratio is None else self.of_net_energy(self.ratio)
+
+    def of_net_energy(self, ratio: float) -> float:
+        return ratio if self.ratio_of == "net_energy" else ratio / (1 + ratio)
 
 
 class ResponseSettings(Section):
@@ -97,9 +105,13 @@ class PeakSettings(Section):
         "unless `load_factor` is stated; else `load_factor`.",
     )
     summer_months: list[MonthOfYear] = Field(
-        default=[6, 7, 8, 9], min_length=1, description="The summer peak's months."
+        default=[6, 7, 8, 9],
+        min_length=1,
+        description="The summer peak's months. The default is six months later south of the equator.",
     )
-    winter_months: list[MonthOfYear] = Field(default=[1, 2, 12], min_length=1, description="The winter peak's months.")
+    winter_months: list[MonthOfYear] = Field(
+        default=[1, 2, 12], min_length=1, description="The winter peak's months, likewise."
+    )
     weather_years: int | None = Field(
         default=None,
         ge=1,

@@ -12,5 +12,8 @@ create table fiscal_year_peak (
     bundled_peak_mw double,  -- Bundled customers' load in the hour of `peak_mw` [MW]
     peak_month integer,      -- The month, 1-12, in which the peak fell or is likeliest to
     peak_hour integer,       -- The local clock hour, 0-23, in which it starts or is likeliest to; null if unknown
-    weather_basis varchar
+    weather_basis varchar,
+    bundled_own_peak_mw double,     -- Bundled load's own peak, in whichever hour it falls [MW]
+    bundled_own_peak_month integer, -- Its month, 1-12
+    bundled_own_peak_hour integer   -- Its local clock hour, 0-23; null if unknown
 );

@@ -6,5 +6,6 @@ create table modifier_layers (
     position integer,  -- Its place in the settings, from 1
     kind varchar,      -- solar, vehicles, storage, project and so on
     counting varchar,  -- The rule against double counting: new, above_sample, whole, added_back or regressor
-    reason varchar     -- The forecaster's reason for it
+    reason varchar,    -- The forecaster's reason for it
+    service varchar    -- Who supplies its growth; null where that is divided as its class's sales are
 );

@@ -4,61 +4,37 @@ from collections.abc import Collection
 
 import pandas as pd
 
-from ...common.findings import Output
-from ...common.frames import Frames, stacked
+from ...common.frames import Frames
 from ...common.horizon import Horizon
-from ...common.names import BASE_SCENARIO, WHOLE_CLASS
+from ...common.names import DEFAULT_TERRITORY, WHOLE_CLASS
 from ...project.settings import Settings
-from ..prepare.variables import prepare
-from ..sales import SalesCase, class_groups, forecast_group, total_band
+from ...project.settings.departing import DepartingSettings
+from ..territories import Territory
 
 _SAE_KEYS = ("customer_class", "end_use")
 _SAE_OUTLOOK = ("saturation", "efficiency", "uec_kwh", "shell_index", "floor_area_sqft")
 
 
-def forecast_from(settings: Settings, horizon: Horizon, inputs: Frames, elsewhere: Collection[str] = ()) -> Output:
-    """`class_forecast` and `total_band`, with the findings of the steps that made them."""
+def as_known(
+    settings: Settings, horizon: Horizon, inputs: Frames, elsewhere: Collection[str]
+) -> tuple[Settings, dict[str, pd.DataFrame], Territory, set[str]]:
+    """The settings, the inputs and the territory at the origin; and the names that the settings may use in vain, since
+    a class, a series or an outlook may not yet have begun."""
     known = known_at(horizon, inputs, settings.timezone)
-    settings = _without_hindsight(settings, known)
-    if "drivers" in inputs:  # The settings may name a series or an outlook that had not yet begun.
-        named = (inputs["drivers"][column] for column in ("series", "scenario") if column in inputs["drivers"])
-        elsewhere = {*elsewhere, *(name for column in named for name in column.unique())}
-    prepared = prepare(settings, horizon, known, elsewhere)
-    variables, findings = prepared.tables["variables"].assign(added_back_mwh=0.0), prepared.findings
+    named = [inputs["sales"]["customer_class"]]
+    named += [inputs["drivers"][column] for column in ("series", "scenario") if column in inputs.get("drivers", ())]
     pairs = known["sales"].assign(region=known["sales"].get("region", WHOLE_CLASS))[["customer_class", "region"]]
-    groups = class_groups({BASE_SCENARIO: settings}, sorted(set(pairs.itertuples(index=False, name=None))))
-    top_down = None
-    if "hourly_load" in known and any(group.needs_top_down for group in groups):
-        from ..load_model.fit import fit_load_model
-
-        top_down = fit_load_model(settings, horizon, known, prepared.tables.get("daily_weather")).tables["top_down"]
-    done: dict[str, Frames] = {}
-    for group in groups:
-        case = SalesCase(
-            settings=settings,
-            variables=variables[variables["customer_class"].isin(group.classes)],
-            drivers=prepared.tables["drivers"],
-            drivers_extended=prepared.tables["drivers_extended"],
-            inputs=known,
-            upstream=[done[name]["series_values"] for name in group.needs],
-            top_down=top_down,
-            elsewhere=elsewhere,
-        )
-        output = forecast_group(group, horizon, {BASE_SCENARIO: case})[BASE_SCENARIO]
-        done[group.name] = output.tables
-        findings.extend(output.findings)
-    classes = stacked(list(done.values()), "class_forecast")
-    band = total_band(classes, stacked(list(done.values()), "residuals"))
-    return Output({"class_forecast": classes.drop(columns="weather_share"), "total_band": band}, findings)
+    territory = Territory(DEFAULT_TERRITORY, sorted(set(pairs.itertuples(index=False, name=None))), horizon.last_actual)
+    return _without_hindsight(settings, known), known, territory, {*elsewhere, *(n for c in named for n in c.unique())}
 
 
 def known_at(horizon: Horizon, inputs: Frames, timezone: str) -> dict[str, pd.DataFrame]:
-    """Only the inputs that the equations read. An input with no rows left is absent."""
+    """Without the inputs of modifiers. An input with no rows left is absent."""
     start, known = horizon.start, dict[str, pd.DataFrame]()
     for name, frame in inputs.items():
         if name in ("weather", "degree_days", "billing_cycles") and horizon.weather == "observed":
             known[name] = frame
-        elif name in ("sales", "weather", "degree_days", "billing_cycles"):
+        elif name in ("sales", "weather", "degree_days", "billing_cycles", "monthly_peaks"):
             known[name] = frame[frame["date" if name == "weather" else "month"] < start]
         elif name == "drivers":
             months_ago = (
@@ -70,6 +46,8 @@ def known_at(horizon: Horizon, inputs: Frames, timezone: str) -> dict[str, pd.Da
             is_past = frame["hour_start"] < horizon.hours(timezone)[0]
             hidden = {column: frame[column].where(is_past) for column in ("load_mw", "wholesale_mw") if column in frame}
             known[name] = frame.assign(**hidden) if horizon.weather == "observed" else frame[is_past]
+        elif name == "class_load":
+            known[name] = frame[frame["hour_start"] < horizon.hours(timezone)[0]]
         elif name == "facilities":
             known[name] = frame[frame["online_date"] < start]
             if "retired_date" in frame:
@@ -94,7 +72,10 @@ def _held_after(frame: pd.DataFrame, last_year: int) -> pd.DataFrame:
 
 
 def _without_hindsight(settings: Settings, known: Frames) -> Settings:
-    """Modifiers are today's assumptions, so they go, but for the facilities' output that an equation may read."""
-    kept = {name: spec for name, spec in settings.modifiers.items() if spec.kind == "self_generation"}
+    """Modifiers and departures are today's assumptions, so they go, but for the facilities' output that an equation
+    may read."""
+    generators = {name: spec for name, spec in settings.modifiers.items() if spec.kind == "self_generation"}
+    kept = {name: spec.model_copy(update={"counting": "regressor", "scale": 1}) for name, spec in generators.items()}
     drivers = settings.drivers.model_copy(update={"extend": settings.drivers.extend or "recent_growth"})
-    return settings.model_copy(update={"modifiers": kept if "facilities" in known else {}, "drivers": drivers})
+    changed = {"modifiers": kept if "facilities" in known else {}, "drivers": drivers, "departing": DepartingSettings()}
+    return settings.model_copy(update=changed)

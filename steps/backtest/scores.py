@@ -1,7 +1,7 @@
 """Forecasts from past origins, scored against what was then billed, beside a seasonal naive forecast."""
 
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
@@ -12,21 +12,22 @@ from ...common.frames import Frames
 from ...common.horizon import Horizon
 from ...project.settings import Settings
 from ...project.settings.backtest import BacktestSettings
-from .origin import forecast_from
+from .load import RecordedLoad, score_load
 
 LEAST_COVERAGE_PCT = 80
 _FORECAST_NAMES = {"sales_mwh": "forecast_mwh", "sales_low_mwh": "low_mwh", "sales_high_mwh": "high_mwh"}
 
 
-def backtest_territory(settings: Settings, inputs: Frames, elsewhere: Collection[str] = ()) -> Output:
+def backtest_territory(settings: Settings, inputs: Frames, forecast_from: Callable[[Horizon], Output]) -> Output:
     """An origin at which the equations cannot be fitted is passed over; if that is so of all, it is an error."""
     options, output = settings.backtest, Output()
     actual = _actual_sales(inputs["sales"])
     by_class, totals, errors, warnings = [], [], dict[str, str](), Counter[str]()
+    recorded, peaks = RecordedLoad(settings, inputs) if {"hourly_load", "monthly_peaks"} & set(inputs) else None, []
     for origin in _origins(options, pd.DatetimeIndex(actual.index), output.findings):
         horizon = Horizon(origin, options.horizon_months, options.weather)
         try:
-            made = forecast_from(settings, horizon, inputs, elsewhere)
+            made = forecast_from(horizon)
         except InputError as error:
             errors[f"{origin:%Y-%m}"] = str(error)
             continue
@@ -34,6 +35,13 @@ def backtest_territory(settings: Settings, inputs: Frames, elsewhere: Collection
         classes, total = _compared(horizon, made.tables, actual)
         by_class.append(classes)
         totals.append(total)
+        output.findings += [finding for finding in made.findings if finding.code == "backtest_load_failed"]
+        if (
+            recorded is not None
+            and "peak_demand" in made.tables
+            and len(rows := recorded.compared(horizon, made.tables))
+        ):
+            peaks.append(rows)
     if errors and not by_class:
         origin, error = errors.popitem()
         raise InputError(f"No backtest origin can be forecast. With only what was known in {origin}: {error}")
@@ -50,6 +58,9 @@ def backtest_territory(settings: Settings, inputs: Frames, elsewhere: Collection
         "backtest_totals": total,
         "backtest_total_scores": score_backtest(total, []),
     }
+    if peaks:
+        rows = pd.concat(peaks, ignore_index=True)
+        output.tables |= {"backtest_peaks": rows, "backtest_load_scores": score_load(rows)}
     output.findings += _narrow_bands(output.tables["backtest_total_scores"], options.weather)
     return output
 
@@ -126,7 +137,7 @@ def _compared(horizon: Horizon, made: Frames, actual: pd.DataFrame) -> tuple[pd.
     latest = past.groupby(pd.DatetimeIndex(past.index).month).last().reindex(months.month).set_axis(months)
     latest.loc[:, past.tail(12).isna().all()] = 0.0
     later = actual.reindex(months)
-    classes = made["class_forecast"].drop(columns="customers")
+    classes = made["class_forecast"].drop(columns=["customers", "weather_share"])
     cells = (
         months.get_indexer(pd.Index(classes["month"])),
         actual.columns.get_indexer(pd.Index(classes["customer_class"])),

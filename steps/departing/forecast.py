@@ -1,7 +1,7 @@
 """Direct access, community choice and other departed load, by provider, class and month."""
 
 import zlib
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -17,20 +17,27 @@ from ...models.layers.departures import BUNDLED, CUSTOMERS, SALES, Cap, Move, al
 from ...project.settings import Settings
 from ...project.settings.departing import DepartingSettings, Departure
 from .history import Pool, Recorded, recorded_departures
+from .named import NamedLoad, with_named
 
 PERCENTILES = (5, 10, 25, 50, 75, 90, 95)
 _DRAWS_AT_ONCE = 25
 
 
 def forecast_departing(
-    settings: Settings, horizon: Horizon, sales: pd.DataFrame, retail: pd.DataFrame, elsewhere: Collection[str] = ()
+    settings: Settings,
+    horizon: Horizon,
+    sales: pd.DataFrame,
+    retail: pd.DataFrame,
+    elsewhere: Collection[str] = (),
+    named: Sequence[NamedLoad] = (),
 ) -> Output:
-    """`departing_load` for history and the forecast. `retail` is the forecast after modifiers.
+    """`departing_load` for history and the forecast. `retail` is the forecast after modifiers, less `named`.
 
     `elsewhere` holds the classes of a portfolio's other territories, which the settings may name to no effect.
     """
     departing = settings.departing
-    if not departing.departures and ("service" not in sales or set(sales["service"].unique()) == {"bundled"}):
+    services = {*(sales["service"].unique() if "service" in sales else ()), *(load.service for load in named)}
+    if not departing.departures and services <= {"bundled"}:
         return Output()
     column, names = pd.factorize(retail["customer_class"], sort=True)
     classes, months = list(names), horizon.index
@@ -55,7 +62,7 @@ def forecast_departing(
     ]
     start = np.zeros((len(pools), *totals.shape))
     start[: len(recorded.pools)] = recorded.shares[:, :, months.month - 1]
-    cap = _cap(departing, pools, recorded.table, months)
+    cap = _cap(departing, pools, recorded.table, months, named)
 
     draws = departing.draws if departing.method == "monte_carlo" else 1
     shares, capped_mwh, overlap_mwh = np.zeros_like(start), np.zeros(len(cap.room_mwh)), np.zeros(len(moves))
@@ -69,10 +76,16 @@ def forecast_departing(
         bundled_mwh.append((result.shares[BUNDLED, SALES] * totals[SALES]).sum(axis=-1))
 
     findings += _limit_findings(capped_mwh, months[0].year, overlap_mwh, [name for name, _ in order])
-    table = pd.concat([recorded.table, _forecast_rows(shares, totals, pools, months, classes)], ignore_index=True)
+    sales_mwh = with_named(shares[:, SALES] * totals[SALES], pools, list(named), classes)
+    customers = np.pad(shares[:, CUSTOMERS] * totals[CUSTOMERS], ((0, len(pools) - len(shares)), (0, 0), (0, 0)))
+    served = np.pad(shares.sum(axis=(1, 2)), ((0, len(pools) - len(shares)), (0, 0))) + sales_mwh.sum(axis=1) > 0
+    rows = _forecast_rows(sales_mwh, customers, served, pools, months, classes)
+    table = pd.concat([recorded.table, rows], ignore_index=True)
     tables = {"departing_load": table} if len(table) else {}
     if departing.method == "monte_carlo":
-        tables["departure_percentiles"] = _percentiles(np.concatenate(bundled_mwh), totals[SALES].sum(axis=1), months)
+        staying_mwh = sum(load.energy_mwh.sum(axis=1) for load in named if load.service == "bundled")
+        retail_mwh = sales_mwh.sum(axis=(0, 2))
+        tables["departure_percentiles"] = _percentiles(np.concatenate(bundled_mwh) + staying_mwh, retail_mwh, months)
     return Output(tables, findings)
 
 
@@ -172,12 +185,22 @@ def _progress(
     return happens[:, None] * by_delay[random.choice(delays, departing.draws)]
 
 
-def _cap(departing: DepartingSettings, pools: list[Pool], history: pd.DataFrame, months: pd.DatetimeIndex) -> Cap:
+def _cap(
+    departing: DepartingSettings,
+    pools: list[Pool],
+    history: pd.DataFrame,
+    months: pd.DatetimeIndex,
+    named: Sequence[NamedLoad],
+) -> Cap:
+    """A layer that names direct access has its place under the cap already."""
     years, year = np.unique(months.year, return_inverse=True)
     room_mwh = held(departing.direct_access_cap_mwh, years, before=np.inf)
     room_mwh[-1] *= months[-1].month / 12
     this_year = (history["service"] == "direct_access") & (history["month"].dt.year == years[0])
     room_mwh[0] = max(room_mwh[0] - history.loc[this_year, "sales_mwh"].sum(), 0)
+    for load in named:
+        if load.service == "direct_access":
+            room_mwh = np.maximum(room_mwh - np.bincount(year, load.energy_mwh.sum(axis=1)), 0)
     return Cap([number for number, (service, _) in enumerate(pools) if service == "direct_access"], year, room_mwh)
 
 
@@ -199,9 +222,14 @@ def _limit_findings(
 
 
 def _forecast_rows(
-    shares: np.ndarray, totals: np.ndarray, pools: list[Pool], months: pd.DatetimeIndex, classes: list[str]
+    sales_mwh: np.ndarray,
+    customers: np.ndarray,
+    served: np.ndarray,
+    pools: list[Pool],
+    months: pd.DatetimeIndex,
+    classes: list[str],
 ) -> pd.DataFrame:
-    served = shares.sum(axis=(1, 2)) > 0
+    """Amounts are by pool, month and class; `served` by pool and class."""
     served[BUNDLED] = False
     month, column, pool = np.nonzero(np.broadcast_to(served.T, (len(months), *served.T.shape)))
     services, providers = np.array(pools).T
@@ -211,8 +239,8 @@ def _forecast_rows(
             "customer_class": np.array(classes)[column],
             "service": services[pool],
             "provider": providers[pool],
-            "sales_mwh": shares[pool, SALES, month, column] * totals[SALES, month, column],
-            "customers": shares[pool, CUSTOMERS, month, column] * totals[CUSTOMERS, month, column],
+            "sales_mwh": sales_mwh[pool, month, column],
+            "customers": customers[pool, month, column],
             "is_forecast": True,
         }
     )

@@ -16,7 +16,7 @@ from ...models.layers.layer import Layer
 from ...project.settings import Settings
 from .climate import climate
 from .context import Context, Impact, OnlyElsewhere
-from .counting import counting_rule, make_layer, months_in_sample
+from .counting import counting_rule, make_layer, months_in_sample, service_of
 from .facilities import self_generation
 from .solar import recorded_solar, solar
 from .stated import adjustment, demand_response, project
@@ -116,11 +116,11 @@ def build_layers(
     tables = {name: pd.concat(pieces, ignore_index=True) for name, pieces in context.rows.items()}
     tables["modifier_layers"] = pd.DataFrame(
         [
-            (name, position, spec.kind, counting_rule(spec), spec.reason)
+            (name, position, spec.kind, counting_rule(spec), spec.reason, service_of(spec))
             for position, (name, spec) in enumerate(modifiers.items(), 1)
             if name in built
         ],
-        columns=["layer", "position", "kind", "counting", "reason"],
+        columns=["layer", "position", "kind", "counting", "reason", "service"],
     )
     return layers, Output(tables, context.findings + unused)
 
@@ -157,7 +157,7 @@ def _unused_inputs(settings: Settings, inputs: Mapping[str, pd.DataFrame]) -> li
 
 
 def _require_positive_sales(context: Context, layers: list[Layer]) -> None:
-    energy_mwh = np.array([layer.energy_mwh.to_numpy() for layer in layers])
+    energy_mwh = np.array([layer.energy_mwh for layer in layers])
     retail_mwh = context.regression_mwh + energy_mwh.sum(axis=0)
     negative = np.argwhere((retail_mwh < -1e-9) & (energy_mwh < 0).any(axis=0))
     if len(negative):

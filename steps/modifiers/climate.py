@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ...models.layers.shapes import HOURS_IN_YEAR, daily_means, degree_response, warming_effect
+from ...models.calendar.typical_year import HOURS_IN_YEAR
+from ...models.layers.shapes import daily_means, degree_response, warming_effect
 from ...project.settings.modifiers import Climate
 from . import profiles
 from .context import Context, Impact

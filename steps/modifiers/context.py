@@ -1,7 +1,7 @@
 """What every kind of modifier is built from, and what it hands back."""
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -12,10 +12,11 @@ from ...common.errors import InputError
 from ...common.findings import Finding
 from ...common.horizon import Horizon
 from ...common.names import fold, lookup, suggest
-from ...models.layers.shapes import LayerClock, clock_of, standard_offset_hours
+from ...models.calendar.clock import Clock, standard_offset_hours
+from ...models.calendar.periods import group_means
+from ...models.layers.layer import UnderWeather
 from ...project.settings import Settings
-
-UnderWeather = Callable[[slice, np.ndarray], np.ndarray]
+from ..calendar import calendar_of
 
 _LEAD_IN_MONTHS = 24
 
@@ -33,6 +34,8 @@ class Profile:
     monthly_mwh: np.ndarray
     """For each of the context's months; in the horizon, the sum of its hours."""
     under_weather: UnderWeather | None = None
+    is_like_class: bool = False
+    """Whether it only spreads energy over the months, whose hours are then those of the layer's class."""
 
 
 @dataclass(frozen=True)
@@ -65,6 +68,7 @@ class Context:
     drivers: pd.DataFrame | None = None
     temperature_f: np.ndarray | None = None
     base_load_mw: np.ndarray | None = None
+    """The system's hours at the level of the end of history."""
     elsewhere: Collection[str] = ()
     findings: list[Finding] = field(default_factory=list)
     rows: dict[str, list[pd.DataFrame]] = field(default_factory=lambda: defaultdict(list))
@@ -100,8 +104,12 @@ class Context:
         return standard_offset_hours(self.settings.timezone, self.horizon.start.year)
 
     @cached_property
-    def clock(self) -> LayerClock:
-        return clock_of(self.horizon.hours(self.settings.timezone), self.standard_offset_h)
+    def clock(self) -> Clock:
+        return Clock.of(self.horizon.hours(self.settings.timezone))
+
+    @cached_property
+    def day_types(self) -> np.ndarray:
+        return calendar_of(self.settings, self.clock.days).types
 
     @cached_property
     def _totals(self) -> np.ndarray:
@@ -131,6 +139,13 @@ class Context:
         """Each class's share of the last recorded year's sales."""
         sales = np.maximum(np.nansum(self._totals[self.history - 12 : self.history, :, 0], axis=0), 0)
         return sales / sales.sum() if sales.any() else np.full(len(sales), 1 / len(sales))
+
+    def seasons(self, shares: np.ndarray) -> np.ndarray:
+        """January to December: the recorded sales a day of the classes that have a share, over their mean."""
+        recent = slice(max(self.history - 36, 0), self.history)
+        daily = self._totals[recent][:, shares > 0, 0].sum(axis=1) / self.hours_in_month[recent]
+        pattern = group_means(self.month_of_year[recent], daily, 12)
+        return pattern / pattern.mean() if (pattern > 0).all() else np.ones(12)
 
     def customers(self, layer: str, shares: np.ndarray) -> np.ndarray:
         """By month: the customers of the classes that have a share of the layer."""

@@ -4,14 +4,19 @@ import numpy as np
 import pandas as pd
 
 from ...models.layers.energy import above_sample
-from ...models.layers.layer import Layer
+from ...models.layers.layer import Layer, OwnHours
 from ...project.settings.modifiers import Modifier
-from .context import Context, Impact, Profile, UnderWeather
+from .context import Context, Impact
 
 
 def counting_rule(spec: Modifier) -> str:
     """Kinds that have no history have no choice of rule."""
     return getattr(spec, "counting", "whole")
+
+
+def service_of(spec: Modifier) -> str | None:
+    """A new project is no part of the load that has departed, or that will."""
+    return spec.service or ("bundled" if spec.kind == "project" and spec.mw > 0 else None)
 
 
 def months_in_sample(context: Context, samples: pd.DataFrame) -> np.ndarray:
@@ -27,12 +32,12 @@ def make_layer(context: Context, name: str, spec: Modifier, impacts: list[Impact
     """Also adds the layer's rows of `load_modifiers`.
 
     Recent hourly load already has the layer's shape at its latest level. So only the change since then takes that
-    shape; whatever else the rule counts corrects the regression's level, and is spread like the load that it is in.
+    shape; whatever else the rule counts corrects the regression's level, and is spread like the class that it is in.
+    A layer that was added back is the exception: the class's hours are without it, and all of it keeps its shape.
     """
-    history, month, rule = context.history, context.clock.month, counting_rule(spec)
-    counted_mwh, embedded_mwh, peak_mw = np.zeros((3, context.horizon.months, len(context.classes)))
-    load_mw = np.zeros(len(month))
-    following: list[tuple[np.ndarray, Profile]] = []
+    history, rule, classes = context.history, counting_rule(spec), len(context.classes)
+    counted_mwh, embedded_mwh, new_mwh, like_class_mwh, peak_mw = np.zeros((5, context.horizon.months, classes))
+    added_back_mwh, new_hours, recorded_hours = np.zeros((12, classes)), list[OwnHours](), list[OwnHours]()
     for impact in impacts:
         profile = impact.profile
         per_unit = np.ones((len(context.months), 1)) if impact.peak_only else profile.monthly_mwh[:, None]
@@ -55,42 +60,33 @@ def make_layer(context: Context, name: str, spec: Modifier, impacts: list[Impact
             continue
         counted_mwh += counted
         embedded_mwh += whole[history:] - counted
-        shaped = change.sum(axis=1)[month]
-        load_mw += shaped * profile.hourly_mw
-        if profile.under_weather:
-            following.append((shaped, profile))
-    load_mw += _like_base_load(context, counted_mwh.sum(axis=1) - context.clock.by_month(load_mw))
+        new_mwh += change * per_unit[history:]
+        latest = np.broadcast_to(latest, change.shape)
+        if rule == "added_back":
+            added_back_mwh += latest[np.minimum(np.arange(12), len(latest) - 1)] * per_unit[history - 12 : history]
+        if profile.is_like_class:
+            like_class_mwh += counted
+            continue
+        new_hours.append(OwnHours(change, profile.hourly_mw, profile.under_weather))
+        if rule == "added_back":
+            recorded_hours.append(OwnHours(latest, profile.hourly_mw))
+        else:
+            like_class_mwh += counted - change * per_unit[history:]
 
     _publish(context, name, spec.kind, counted_mwh, embedded_mwh, peak_mw)
-    months = context.months[history:].rename("month")
     return Layer(
         name,
-        spec.kind,
-        pd.DataFrame(counted_mwh, months, context.classes),
-        load_mw,
-        _under_weather(load_mw, following) if following else None,
-        pd.Series(peak_mw.sum(axis=1), months) if peak_mw.any() else None,
+        counted_mwh,
+        new_mwh,
+        like_class_mwh,
+        new_hours,
+        recorded_hours,
+        peak_mw,
+        added_back_mwh if rule == "added_back" else None,
+        follows_bills=spec.kind == "adjustment" and not spec.monthly_mwh,
+        is_adjustment=spec.kind == "adjustment",
+        service=service_of(spec),
     )
-
-
-def _under_weather(load_mw: np.ndarray, following: list[tuple[np.ndarray, Profile]]) -> UnderWeather:
-    def under_weather(hours: slice, temperature_f: np.ndarray) -> np.ndarray:
-        changes = (
-            level[hours] * (profile.under_weather(hours, temperature_f) - profile.hourly_mw[hours])
-            for level, profile in following
-            if profile.under_weather
-        )
-        return sum(changes, load_mw[hours])
-
-    return under_weather
-
-
-def _like_base_load(context: Context, monthly_mwh: np.ndarray) -> np.ndarray | float:
-    if np.abs(monthly_mwh).max() < 1e-7:
-        return 0.0
-    clock = context.clock
-    base_mw = np.ones(len(clock.month)) if context.base_load_mw is None else np.maximum(context.base_load_mw, 1e-9)
-    return base_mw * (monthly_mwh / clock.by_month(base_mw))[clock.month]
 
 
 def _publish(

@@ -1,10 +1,15 @@
 """The hourly shapes that layers are spread by."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from ...models.layers.shapes import HOURS_IN_YEAR, generic_temperature_f, monthly_means
+from ...models.calendar.typical_year import HOURS_IN_YEAR, lay_on, monthly_means
+from ...models.layers.layer import UnderWeather
+from ...models.layers.shapes import generic_temperature_f
 from ...models.layers.solar_output import Site
-from .context import Context, Profile, UnderWeather
+from ..calendar import is_southern
+from .context import Context, Profile
 
 _DEFAULT_LATITUDE = 38.0
 """The middle of the contiguous United States' people, near enough."""
@@ -18,7 +23,7 @@ def from_hours(
 ) -> Profile:
     """A profile from the horizon's hours. History takes `typical_mw` (January to December), or else their means."""
     clock = context.clock
-    forecast_mwh = clock.by_month(hourly_mw)
+    forecast_mwh = clock.sums(hourly_mw)
     if typical_mw is None:
         typical_mw = seasonal_means(context, forecast_mwh, np.full(12, hourly_mw.mean()))
     history_mwh = (typical_mw[context.month_of_year] * context.hours_in_month)[: context.history]
@@ -32,24 +37,19 @@ def seasonal_means(context: Context, forecast_mwh: np.ndarray, otherwise: np.nda
     return np.where(hours > 0, np.bincount(season, forecast_mwh, 12) / np.maximum(hours, 1), otherwise)
 
 
-def from_year(context: Context, year_mw: np.ndarray) -> Profile:
-    return from_hours(context, year_mw[context.clock.hour_of_year], monthly_means(year_mw))
+def from_year(context: Context, year_mw: np.ndarray, by_weekday: bool = False) -> Profile:
+    return from_hours(
+        context, lay_on(context.clock, year_mw, context.day_types if by_weekday else None), monthly_means(year_mw)
+    )
 
 
 def flat(context: Context) -> Profile:
     return from_hours(context, np.ones(len(context.clock.month)), np.ones(12))
 
 
-def like_system(context: Context) -> Profile:
-    """The shape of load before modifiers, without its growth; flat where there is none."""
-    load_mw = context.base_load_mw
-    if load_mw is None:
-        return flat(context)
-    year = context.clock.month // 12
-    means = np.bincount(year, load_mw) / np.bincount(year)
-    if context.horizon.months % 12 and len(means) > 1:
-        means[-1] = means[-2]  # A part of a year is not a fair mean.
-    return from_hours(context, load_mw / np.where(means > 0, means, 1)[year])
+def like_class(context: Context, seasons: np.ndarray) -> Profile:
+    """`seasons` is the mean MW of one unit in January to December."""
+    return replace(from_hours(context, seasons[context.clock.month_of_year], seasons), is_like_class=True)
 
 
 def given_year(context: Context, layer: str, shape: str) -> np.ndarray:
@@ -69,12 +69,13 @@ def given_year(context: Context, layer: str, shape: str) -> np.ndarray:
 
 
 def given(context: Context, layer: str, shape: str | None) -> Profile | None:
-    return from_year(context, given_year(context, layer, shape)) if shape else None
+    return from_year(context, given_year(context, layer, shape), by_weekday=True) if shape else None
 
 
 def site(context: Context, layer: str, tilt_deg: float = 20, azimuth_deg: float | None = None) -> Site:
     settings, offset_h = context.settings, context.standard_offset_h
-    latitude = _DEFAULT_LATITUDE if settings.latitude is None else settings.latitude
+    usual = -_DEFAULT_LATITUDE if is_southern(settings) else _DEFAULT_LATITUDE
+    latitude = usual if settings.latitude is None else settings.latitude
     longitude = 15 * offset_h if settings.longitude is None else settings.longitude
     if settings.latitude is None or settings.longitude is None:
         message = (
@@ -85,7 +86,7 @@ def site(context: Context, layer: str, tilt_deg: float = 20, azimuth_deg: float 
 
 
 def generic_year_f(context: Context) -> np.ndarray:
-    return generic_temperature_f(southern=(context.settings.latitude or 0) < 0)
+    return generic_temperature_f(southern=is_southern(context.settings))
 
 
 def temperature_f(context: Context, layer: str) -> np.ndarray:
@@ -94,4 +95,4 @@ def temperature_f(context: Context, layer: str) -> np.ndarray:
         return context.temperature_f
     message = "There are no hourly temperatures, so the layer follows a generic temperate climate. Add daily `weather`."
     context.warn("modifier_temperature_assumed", layer, message)
-    return generic_year_f(context)[context.clock.hour_of_year]
+    return lay_on(context.clock, generic_year_f(context))

@@ -28,7 +28,7 @@ def adjustment(context: Context, layer: str, spec: Adjustment) -> list[Impact]:
     energy_mwh[context.history :] += (
         np.outer(in_force[context.history :], shares > 0) * context.regression_mwh * spec.percent / 100
     )
-    profile = profiles.given(context, layer, spec.shape) or profiles.like_system(context)
+    profile = profiles.given(context, layer, spec.shape) or profiles.like_class(context, np.ones(12))
     unshaped = (profile.monthly_mwh == 0) & energy_mwh.any(axis=1)
     if unshaped.any():
         month = context.months[int(np.argmax(unshaped))]

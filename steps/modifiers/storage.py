@@ -5,8 +5,8 @@ import pandas as pd
 
 from ...common.names import lookup, suggest
 from ...models.calendar.by_year import interpolated
+from ...models.calendar.typical_year import DAYS_IN_MONTH, MONTH_OF_HOUR
 from ...models.layers.bass import additions
-from ...models.layers.shapes import DAYS_IN_MONTH, MONTH_OF_HOUR
 from ...models.layers.storage import Battery, dispatch, market_share
 from ...project.settings.modifiers import Storage, Tariff
 from . import profiles

@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 
 from ...models.calendar.by_year import interpolated
+from ...models.calendar.typical_year import monthly_means
 from ...models.layers.energy import latest_by_season, spread_periods
-from ...models.layers.shapes import cooling_need, heating_need, household_shape, monthly_means
+from ...models.layers.shapes import cooling_need, heating_need, household_shape
 from ...project.settings.modifiers import Efficiency, Electrification, Table
 from . import profiles
 from .context import Context, Impact, Profile
@@ -24,7 +25,9 @@ def efficiency(context: Context, layer: str, spec: Efficiency) -> list[Impact]:
             layer,
             "its savings are positive in some periods and negative in others. Correct them, or use `kind: table`.",
         )
-    profile = profiles.given(context, layer, spec.shape) or profiles.like_system(context)
+    # Savings that are added back are even through the year, so that the equation takes them for no season of its own.
+    seasons = np.ones(12) if spec.counting == "added_back" else context.seasons(_classes(context, layer, spec, periods))
+    profile = profiles.given(context, layer, spec.shape) or profiles.like_class(context, seasons)
     return [_impact(context, layer, spec, periods.assign(energy_mwh=-np.abs(energy_mwh)), profile)]
 
 
@@ -43,7 +46,7 @@ def _following_temperature(context: Context, layer: str, spec: Electrification) 
     steady_share = 1 - spec.heating_share - spec.cooling_share
     typical_mw, responses = np.zeros(12), []
     for use, need, base_f, share in uses:
-        forecast = context.clock.by_month(need(temperature_f, base_f))
+        forecast = context.clock.sums(need(temperature_f, base_f))
         means = profiles.seasonal_means(context, forecast, monthly_means(need(generic_f, base_f)))
         if means.any():
             responses.append((need, base_f, share / means.mean()))
@@ -72,6 +75,11 @@ def _periods(context: Context, layer: str, spec: Table | Efficiency | Electrific
         periods = context.select(layer, "layer_energy", "layer", spec.table or layer)
     classes = periods["customer_class"].fillna("") if "customer_class" in periods else ""
     return periods.assign(customer_class=classes).sort_values("period_start")
+
+
+def _classes(context: Context, layer: str, spec: Efficiency, periods: pd.DataFrame) -> np.ndarray:
+    names = (str(name) or spec.customer_class for name in periods["customer_class"].unique())
+    return np.sum([context.class_shares(layer, name, spec.class_shares) for name in names], axis=0)
 
 
 def _impact(

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from ...models.calendar.typical_year import HOURS_IN_YEAR
 from ...models.layers.bass import Effect
-from ...models.layers.shapes import HOURS_IN_YEAR
 from ...models.layers.vehicle_charging import DEFAULT_KWH_PER_MILE, annual_kwh, charging_days
 from ...project.settings.modifiers import Vehicles, VehicleType
 from . import profiles

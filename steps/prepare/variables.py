@@ -90,8 +90,8 @@ def prepare(
     published = variables[[name for name in PUBLISHED_WEATHER if name in variables]]
     after_lead_in = np.tile(np.arange(len(months)) >= LEAD_IN_MONTHS, len(history.series))
     output.tables |= {"variables": variables, "monthly_weather": published[after_lead_in].reset_index(drop=True)}
+    output.tables |= climate.for_load(settings.weather)
     if isinstance(climate.record, StationRecord):
-        output.tables["daily_weather"] = climate.system_temperatures(climate.record, settings.weather)
         output.tables["station_weights"] = _station_weights(history, climate.days, climate.record.stations, weathers)
     if (meter_reads := schedules.table()) is not None:
         output.tables["meter_reads"] = meter_reads

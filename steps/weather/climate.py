@@ -33,6 +33,7 @@ class DailyWeather:
     precip_in: np.ndarray | None = None
     normal_precip_in: np.ndarray | None = None
     weights: Weights | None = None
+    warming_f_per_year: float = 0.0
 
 
 class Climate:
@@ -73,7 +74,16 @@ class Climate:
                 self._by_settings[key] = DailyWeather(zero, zero, zero, zero, zero == 0)
         return self._by_settings[key]
 
-    def system_temperatures(self, record: StationRecord, settings: WeatherSettings) -> pd.DataFrame:
+    def for_load(self, settings: WeatherSettings) -> dict[str, pd.DataFrame]:
+        """The system's daily temperatures, if there are any, and a fitted warming trend, so that load has the same."""
+        tables = {}
+        if isinstance(self.record, StationRecord):
+            tables["daily_weather"] = self._system_temperatures(self.record, settings)
+        if settings.normal.warming_f_per_decade == "fitted":
+            tables["warming"] = pd.DataFrame({"f_per_year": [self.daily(settings).warming_f_per_year]})
+        return tables
+
+    def _system_temperatures(self, record: StationRecord, settings: WeatherSettings) -> pd.DataFrame:
         """The `daily_weather` table. A gap too long to bridge takes the mean for its dates."""
         weights = self._weights(record, settings).general[self.days.year_index[record.span]]
         day, date = self.days.numbers[record.span], self.days.date_of_year[record.span]
@@ -113,7 +123,7 @@ class Climate:
         heating = degree_days(-1, settings.heating_base_f, weights.heating)
         cooling = degree_days(1, settings.cooling_base_f, weights.cooling)
         rain = self._rain(record, weights.general[year], window)
-        return DailyWeather(*self._in_season(settings, heating, cooling), recorded, *rain, weights)
+        return DailyWeather(*self._in_season(settings, heating, cooling), recorded, *rain, weights, warming)
 
     def _from_months(self, record: MonthlyRecord, settings: WeatherSettings) -> DailyWeather:
         needs_days = settings.model_dump(
@@ -134,9 +144,8 @@ class Climate:
 
             return actual, self._normals(window, as_of, warming, set())
 
-        return DailyWeather(
-            *self._in_season(settings, degree_days(-1, record.hdd), degree_days(1, record.cdd)), recorded
-        )
+        in_season = self._in_season(settings, degree_days(-1, record.hdd), degree_days(1, record.cdd))
+        return DailyWeather(*in_season, recorded, warming_f_per_year=warming)
 
     def _on_all_days(self, record: StationRecord, values: np.ndarray) -> np.ndarray:
         result = np.full(len(self.days), np.nan)

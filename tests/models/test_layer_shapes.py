@@ -4,8 +4,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from loadbook.models.calendar.clock import Clock
+from loadbook.models.calendar.typical_year import lay_on
 from loadbook.models.layers.energy import latest_by_season, spread_periods
-from loadbook.models.layers.shapes import clock_of, standard_offset_hours
 from loadbook.models.layers.solar_output import Site, after_degradation, pvlib_output, sun_shape
 
 SACRAMENTO = Site(38.6, -121.5, -8)
@@ -38,11 +39,12 @@ def test_each_vintage_degrades_from_its_own_start():
 
 def test_the_clock_knows_leap_days_and_daylight_saving():
     hours = pd.date_range("2024-01-01", "2024-12-31 23:00", freq="h", tz="America/Los_Angeles")
-    clock = clock_of(hours, standard_offset_hours("America/Los_Angeles", 2024))
-    assert clock.by_month(np.ones(len(hours)))[[1, 2, 10]].tolist() == [29 * 24, 31 * 24 - 1, 30 * 24 + 1]
+    clock = Clock.of(hours)
+    hour_of_year = lay_on(clock, np.arange(8760))
+    assert clock.sums(np.ones(len(hours)))[[1, 2, 10]].tolist() == [29 * 24, 31 * 24 - 1, 30 * 24 + 1]
     leap_noon, july_noon = (hours.get_loc(text) for text in ("2024-02-29 12:00", "2024-07-06 12:00"))
-    assert clock.hour_of_year[leap_noon] == 58 * 24 + 12
-    assert (clock.hour_of_year[july_noon], clock.hour[july_noon]) == (186 * 24 + 11, 12)
+    assert hour_of_year[leap_noon] == 58 * 24 + 12
+    assert (hour_of_year[july_noon], clock.hour[july_noon]) == (186 * 24 + 11, 12)
     assert clock.is_weekend[july_noon] and not clock.is_weekend[leap_noon]
 
 

@@ -5,10 +5,11 @@ import statsmodels.api as sm
 
 from loadbook.models.calendar.clock import Clock, hours_in_months
 from loadbook.models.calendar.day_types import SUNDAY, WORKING, day_types, holiday_names
+from loadbook.models.calendar.typical_year import lay_on
 from loadbook.models.load import peak_equations
 from loadbook.models.load.hourly_regression import Saturation
-from loadbook.models.load.losses import LossFunction, growth_index, sales_discount
-from loadbook.models.load.shapes import PastMonth, from_8760, rank_average, typical_days
+from loadbook.models.load.losses import LossFunction
+from loadbook.models.load.shapes import PastMonth, rank_average, typical_days
 from loadbook.models.weather.hourly import close_short_gaps, diurnal_curve
 
 ZONE = "America/New_York"
@@ -62,20 +63,6 @@ def test_a_loss_curve_by_hand():
     assert function.distribution_mwh(np.array(2000.0), np.array(2), np.array(1.25)) == pytest.approx(125)
 
 
-def test_growth_follows_sales_and_ignores_their_billing_lag():
-    month = np.arange(60)
-    model = 100 + 20 * np.sin(month * np.pi / 6)
-    index = growth_index(np.roll(model, 1) * 1.02 ** (month // 12), model, first_year=0.0)
-    assert index[30:42] / index[18:30] == pytest.approx(np.full(12, 1.02), abs=1e-4)
-    assert index[:6] == pytest.approx(np.ones(6))
-
-
-def test_first_year_sales_are_discounted_by_their_noise_up_to_a_limit():
-    assert sales_discount(0.01, noise=0.0) == pytest.approx(0.01 * 4 / 5)
-    assert sales_discount(0.01, noise=0.01) == pytest.approx(0.01 * 8 / 9)
-    assert [sales_discount(0.2, noise=0.01), sales_discount(-0.2, noise=0.04)] == [0.05, -0.08]
-
-
 def test_least_squares_agrees_with_statsmodels():
     random = np.random.default_rng(1)
     terms = peak_equations.energy_terms(random.uniform(1e5, 3e5, 60), np.arange(60) % 12 + 1)
@@ -110,6 +97,23 @@ def test_a_given_shape_keeps_standard_time_and_moves_to_the_years_weekdays():
     year = np.where(days.day_of_week < 5, 2.0, 1.0)[:, None] * np.where(np.arange(24) == 12, 5, 1)
     clock = clock_of("2028-01-01", "2029-01-01")
     types = day_types(clock.days, holiday_names(clock.days, "US"))
-    load = pd.Series(from_8760(year.ravel(), clock, types), clock.hours)
+    load = pd.Series(lay_on(clock, year.ravel(), types), clock.hours)
     assert load[["2028-02-29 12:00", "2028-07-05 13:00", "2028-07-05 12:00"]].tolist() == [10, 10, 2]
     assert load[["2028-07-04 13:00", "2028-07-08 13:00", "2028-12-31 12:00"]].tolist() == [5, 5, 5]
+
+
+@pytest.mark.parametrize("source_year", [2020, 2022, 2023, 2024])
+@pytest.mark.parametrize("weekend", [0.5, 1.2])
+def test_a_shape_keeps_its_weekends_whichever_year_it_is_from(source_year, weekend):
+    days = pd.date_range(f"{source_year}-01-01", f"{source_year}-12-31")
+    days = days[(days.month != 2) | (days.day != 29)]
+    year = np.where(days.day_of_week < 5, 1, weekend)[:, None] * (1 + np.sin(np.arange(24) / 4) / 5)
+    clock = Clock.between(pd.Timestamp("2027"), pd.Timestamp("2029"), "UTC")
+    load = lay_on(clock, year.ravel(), np.maximum(clock.days.day_of_week.to_numpy() - 4, 0))
+    assert load[::24] == pytest.approx(np.where(clock.days.day_of_week < 5, 1, weekend))
+
+
+def test_a_shape_of_real_sunshine_keeps_its_dates():
+    year = np.random.default_rng(0).uniform(0.2, 1, (365, 1)) * np.maximum(np.sin((np.arange(24) - 6) * np.pi / 12), 0)
+    clock = Clock.between(pd.Timestamp("2027"), pd.Timestamp("2028"), "UTC")
+    assert np.array_equal(lay_on(clock, year.ravel(), np.zeros(365, int)), year.ravel())

@@ -17,9 +17,10 @@ from loadbook.project.load import load_settings
 from loadbook.readers.catalog import find_inputs, unused_files
 from loadbook.readers.options import InputOptions
 from loadbook.readers.read import read_input
-from loadbook.steps.load_model.fit import fit_load_model
+from loadbook.steps.load.fit import fit_load_model
+from loadbook.steps.load.forecast import forecast_load
+from loadbook.steps.load.model import LoadModel
 from loadbook.steps.prepare.variables import prepare
-from loadbook.steps.retail_to_load import retail_to_load
 from loadbook.steps.sales import SalesCase, class_groups, forecast_group
 from loadbook.steps.territories import split
 
@@ -48,13 +49,12 @@ def demo(tmp_path_factory):
             upstream=[groups[name].tables["series_values"] for name in group.needs],
         )
         groups[group.name] = forecast_group(group, HORIZON, {"base": case})["base"]
-    load_model = fit_load_model(settings, HORIZON, inputs, prepared.tables["daily_weather"])
+    load_model = fit_load_model(settings, HORIZON, inputs, prepared.tables, [])
     fitted = [output.tables for output in groups.values()]
 
     def system(settings):
-        return retail_to_load(
-            settings, HORIZON, inputs, prepared.tables, [prepared.tables], fitted, load_model.tables, None, ()
-        )
+        model = LoadModel.from_tables(load_model.tables)
+        return forecast_load(settings, HORIZON, inputs, prepared.tables, [prepared.tables], fitted, model).output
 
     base = system(settings)
     return SimpleNamespace(

@@ -16,8 +16,6 @@ insert into losses (territory, scenario, month, is_forecast, net_energy_for_load
 insert into hourly_forecast (territory, scenario, hour_start, month, load_mw, load_before_modifiers_mw) values
     ('t', 'base', '2030-02-01 03:00+00', '2030-01-01', 10, 8), ('t', 'base', '2030-02-01 04:00+00', '2030-01-01', 7, 7),
     ('t', 'base', '2030-02-01 05:00+00', '2030-02-01', 5, 5);
-insert into hourly_modifiers values
-    ('t', 'base', '2030-02-01 03:00+00', 'cars', 3), ('t', 'base', '2030-02-01 03:00+00', 'storage', -1);
 """
 
 
@@ -28,8 +26,6 @@ insert into hourly_modifiers values
         ("peaks_rise_with_the_weather_case", "update annual_peak set peak_mw = null where weather_case = '1-in-20'"),
         ("hours_sum_to_net_energy", "update hourly_forecast set load_mw = 7.1 where load_mw = 7"),
         ("hours_sum_to_net_energy", "delete from hourly_forecast where month = '2030-02-01'"),
-        ("layers_sum_to_hourly_load", "delete from hourly_modifiers where layer = 'storage'"),
-        ("layers_sum_to_hourly_load", "delete from hourly_forecast where load_mw = 10"),
     ],
 )
 def test_an_audit_passes_sound_tables_and_finds_the_damaged_row(audit, damage):

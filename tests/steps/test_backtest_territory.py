@@ -9,7 +9,8 @@ from loadbook.common.errors import InputError
 from loadbook.common.horizon import Horizon
 from loadbook.project.settings import Settings
 from loadbook.steps.backtest.origin import known_at
-from loadbook.steps.backtest.scores import backtest_territory, score_backtest
+from loadbook.steps.backtest.scores import score_backtest
+from loadbook.tasks.backtest import backtest as backtest_territory
 from loadbook.warehouse.audits import failing_rows
 from loadbook.warehouse.schema import create_tables
 

@@ -9,6 +9,7 @@ from pydantic import ValidationError
 
 from loadbook.common.errors import InputError
 from loadbook.common.horizon import Horizon
+from loadbook.models.calendar.clock import Clock
 from loadbook.project.settings import Settings
 from loadbook.steps.modifiers import build_layers, history_variables
 
@@ -43,9 +44,25 @@ def build(
     samples = pd.DataFrame({"customer_class": CLASSES, "first_month": HISTORY[0], "last_month": HISTORY[-1]})
     inputs["sales"] = by_class(HISTORY)
     forecast = by_class(horizon.index, new_customers=100)
-    return build_layers(
+    layers, output = build_layers(
         settings_of(modifiers, timezone), horizon, inputs, drivers, forecast, samples, temperature_f, base_mw, elsewhere
     )
+    return [Shown(layer, horizon, timezone) for layer in layers], output
+
+
+class Shown:
+    """A layer by month and by hour, where the classes' own hours are flat."""
+
+    def __init__(self, layer, horizon, timezone):
+        self.clock, self.name, self.like_class_mwh = Clock.of(horizon.hours(timezone)), layer.name, layer.like_class_mwh
+        self.energy_mwh = pd.DataFrame(layer.energy_mwh, horizon.index, CLASSES)
+        self.peak_only_mw = pd.Series(layer.peak_only_mw.sum(axis=1), horizon.index)
+        self.own = [(self.clock.spread(own.level.sum(axis=1)), own) for own in layer.new_hours + layer.recorded_hours]
+        flat_mw = self.clock.spread(layer.like_class_mwh.sum(axis=1) / np.diff(self.clock.first_hours))
+        self.load_mw = flat_mw + sum(level * own.unit_mw for level, own in self.own)
+
+    def under_weather(self, hours, temperature_f):
+        return sum(level[hours] * own.under_weather(hours, temperature_f) for level, own in self.own)
 
 
 def one(spec, **others):
@@ -132,10 +149,8 @@ def test_scale_multiplies_only_what_is_still_to_come(counting, mean_mw):
 
 def test_solar_already_in_the_hourly_load_is_not_carved_out_of_midday_again():
     old_only = facilities(technology="solar").iloc[:1]
-    base_mw = 200 + 50 * np.sin(np.arange(len(HOURS)))
-    layer, _ = one({"kind": "self_generation", "counting": "added_back"}, facilities=old_only, base_mw=base_mw)
-    share = (layer.load_mw / base_mw)[:744]
-    assert share[0] < 0 and share == pytest.approx(share[0])
+    layer, _ = one({"kind": "self_generation", "counting": "whole"}, facilities=old_only)
+    assert layer.like_class_mwh == pytest.approx(layer.energy_mwh.to_numpy()) and (energy(layer) < 0).all()
 
 
 def test_added_back_solar_is_its_recorded_output():

@@ -5,8 +5,8 @@ import pytest
 
 from loadbook.common.horizon import Horizon
 from loadbook.project.settings import Settings
-from loadbook.steps.calendar_sales import calendar_sales
 from loadbook.steps.check import check_input
+from loadbook.steps.load.calendar_sales import calendar_sales
 from loadbook.steps.prepare.variables import prepare
 
 from .sales_support import codes, finding, forecast, run_groups

@@ -7,7 +7,7 @@ import pytest
 from loadbook.common.errors import InputError
 from loadbook.common.horizon import Horizon
 from loadbook.project.settings import Settings
-from loadbook.steps.calendar_sales import calendar_sales
+from loadbook.steps.load.calendar_sales import calendar_sales
 from loadbook.steps.prepare.variables import prepare
 
 DATES = pd.date_range("2014-01-01", "2021-12-31")

@@ -10,9 +10,10 @@ import pytest
 
 from loadbook.common.horizon import Horizon
 from loadbook.project.load import parse_settings
-from loadbook.steps.load_model.fit import fit_load_model
+from loadbook.steps.load.fit import fit_load_model
+from loadbook.steps.load.forecast import forecast_load
+from loadbook.steps.load.model import LoadModel
 from loadbook.steps.prepare.variables import prepare
-from loadbook.steps.retail_to_load import retail_to_load
 
 from .sales_support import coefficients, forecast, run_groups
 
@@ -104,10 +105,10 @@ class Example:
     def run(self):
         """The sales step's output, and the system's tables."""
         prepared = prepare(self.settings, HORIZON, self.inputs).tables
-        load = fit_load_model(self.settings, HORIZON, self.inputs, prepared["daily_weather"]).tables
+        load = fit_load_model(self.settings, HORIZON, self.inputs, prepared, []).tables
         output = run_groups({"base": self.settings}, HORIZON, prepared, self.inputs, top_down=load["top_down"])["base"]
-        earlier = (prepared, [prepared], [output.tables], load)
-        system = retail_to_load(self.settings, HORIZON, self.inputs, *earlier, anchor=None, elsewhere=()).tables
+        earlier = (prepared, [prepared], [output.tables], LoadModel.from_tables(load))
+        system = forecast_load(self.settings, HORIZON, self.inputs, *earlier).output.tables
         classes = output.tables["class_forecast"]
         assert len(classes) == 24 * len(CUSTOMERS) and (classes.sales_mwh > 0).all()
         peaks = system["peak_demand"].query("weather_case == '1-in-2' and month >= @HORIZON.start")

@@ -1,7 +1,6 @@
 import functools
 
 import numpy as np
-import pandas as pd
 import pytest
 from known_system import KEPT, Run, daily, recorded, usual_run, world
 
@@ -20,7 +19,7 @@ def each(request):
 def test_a_steady_load_and_a_peak_only_one_are_grossed_up_for_losses(each):
     run, forecast = each
     before = forecast()
-    after = forecast([run.layer(94), run.layer(0, "response", peak_only_mw=pd.Series(-28.2, run.horizon.index))])
+    after = forecast([run.layer(94), run.layer(0, "response", peak_only_mw=-28.2)])
     assert (after.peaks - before.peaks).to_numpy() == pytest.approx(70, abs=1e-2)
     assert (after.normal["minimum_mw"] - before.normal["minimum_mw"]).to_numpy() == pytest.approx(100, abs=1e-2)
     assert (after.net - before.net).iloc[0] == pytest.approx(100 * 744)

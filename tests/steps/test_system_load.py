@@ -54,32 +54,23 @@ def test_history_is_published_and_partial_years_are_marked(plain):
 
 def test_energy_and_peak_grow_with_sales(fitted, plain):
     assert plain.net["2023"].sum() == pytest.approx(sales(fitted.horizon)["calendar_mwh"][48:60].sum() / KEPT, rel=2e-3)
-    higher = fitted.forecast(
-        delivered=sales(fitted.horizon, growth=0.03, step=1.05), anchor=plain.tables["load_anchor"]
-    )
+    higher = fitted.forecast(delivered=sales(fitted.horizon, growth=0.03, step=1.05))
     assert higher.net["2024"].sum() / plain.net["2024"].sum() == pytest.approx(1.05 * 1.03, rel=4e-3)
     assert higher.peaks.loc["2024-07-01"].to_numpy() == pytest.approx(
         1.05 * 1.03 * plain.peaks.loc["2024-07-01"], rel=4e-3
     )
 
 
-def test_erratic_billing_does_not_move_load_but_a_scenario_does(fitted, plain):
-    def erratic(step):
-        delivered = sales(fitted.horizon, step=step)
-        delivered.loc[delivered["month"].dt.year == 2022, "calendar_mwh"] *= 0.95
-        return delivered
+def test_the_level_is_the_ratio_of_the_last_three_years_unless_it_drifts(fitted):
+    def ratio(kept, **losses):
+        delivered = sales(fitted.horizon, kept=1)
+        delivered["calendar_mwh"] *= delivered["month"].dt.year.map(kept).fillna(1)
+        net_mwh = fitted.forecast(delivered=delivered, losses=losses).net["2023"].sum()
+        return delivered["calendar_mwh"][48:60].sum() / net_mwh
 
-    base = fitted.forecast(delivered=erratic(1))
-    assert base.net.sum() == pytest.approx(plain.net.sum(), rel=3e-3)
-    scenario = fitted.forecast(delivered=erratic(1.02), anchor=base.tables["load_anchor"])
-    assert scenario.net["2024"].sum() / base.net["2024"].sum() == pytest.approx(1.02)
-
-
-def test_self_generation_that_was_added_back_is_not_taken_off_twice(fitted, plain):
-    delivered = sales(fitted.horizon, step=1.03)
-    variables = delivered.assign(added_back_mwh=0.03 * delivered["calendar_mwh"] * ~delivered["is_forecast"])
-    result = fitted.forecast(delivered=delivered, variables=variables)
-    assert (result.net / plain.net).to_numpy() == pytest.approx(1.03)
+    assert ratio({2020: 0.94, 2021: 0.96, 2022: 0.92}) == pytest.approx(0.94, abs=1e-3)
+    assert ratio({2020: 0.96, 2021: 0.94, 2022: 0.92}) == pytest.approx(0.92, abs=1e-3)
+    assert ratio({2020: 0.96, 2021: 0.94, 2022: 0.92}, history_years=3) == pytest.approx(0.94, abs=1e-3)
 
 
 def test_a_partly_billed_last_month_does_not_raise_the_forecast(fitted, plain):
@@ -154,7 +145,7 @@ def test_odd_losses_are_findings(fitted, plain, first, last, code):
 
 
 def test_a_warming_normal_raises_summer_peaks_and_lowers_winter_ones(plain):
-    warm = Run(recorded(), daily(), normal={"warming_f_per_decade": 2}).forecast(anchor=plain.tables["load_anchor"])
+    warm = Run(recorded(), daily(), normal={"warming_f_per_decade": 2}).forecast()
     change = warm.peaks["1-in-2"] - plain.peaks["1-in-2"]
     assert change["2024-07-01"] > change["2023-07-01"] > 0 > change["2023-01-01"]
     # The weather years are ten years old on average, so 2 °F warmer, at 12 MW a degree; sales hold energy level.
@@ -258,7 +249,9 @@ STATED = {
 def test_stated_assumptions_by_hand():
     run = Run(**STATED)
     result = run.forecast(
-        delivered=sales(run.horizon).assign(calendar_mwh=885 * 744.0), share=0.8, losses={"peak_transmission": 0.03}
+        delivered=sales(run.horizon).assign(calendar_mwh=885 * 744.0, billed_mwh=885 * 744.0 - 100),
+        share=0.8,
+        losses={"peak_transmission": 0.03},
     )
     january = result.energy.iloc[0]
     assert january.drop("is_forecast").tolist() == pytest.approx([100, 85 * 744, 25 * 744, 5 * 744, 1000 * 744])

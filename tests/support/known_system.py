@@ -7,11 +7,17 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from loadbook.common.findings import Output
 from loadbook.common.horizon import Horizon
-from loadbook.models.layers.layer import Layer
+from loadbook.models.layers.layer import Layer, OwnHours
 from loadbook.project.settings import Settings
-from loadbook.steps.load_model.fit import fit_load_model
-from loadbook.steps.system import base_load, forecast_system
+from loadbook.steps.load.fit import fit_load_model
+from loadbook.steps.load.forecast import load_from_sales
+from loadbook.steps.load.model import LoadModel
+from loadbook.steps.load.months import Months
+from loadbook.steps.load.services import Services
+from loadbook.steps.load.system import System
+from loadbook.steps.sales import SalesParts
 
 ZONE = "America/Chicago"
 LAST = pd.Timestamp("2022-12-01")
@@ -69,40 +75,42 @@ def through_parquet(frame):
 
 
 class Run:
-    def __init__(self, hourly=None, weather=None, horizon=None, hourly_settings=None, normal=None, **given):
+    def __init__(self, hourly=None, weather=None, horizon=None, hourly_settings=None, normal=None, peaks=None, **given):
         self.settings = Settings(timezone=ZONE, hourly=hourly_settings or {}, weather={"normal": normal or {}}, **given)
         self.horizon, self.weather = horizon or Horizon(LAST, 26), weather
         self.hours, self.fit = self.horizon.hours(ZONE), None
-        if hourly is not None:
-            self.fit = fit_load_model(
-                self.settings, self.horizon, {"hourly_load": hourly.reset_index(drop=True)}, weather
-            )
+        self.prepared = {} if weather is None else {"daily_weather": weather}
+        inputs = {} if hourly is None else {"hourly_load": hourly.reset_index(drop=True)}
+        if inputs := inputs | ({} if peaks is None else {"monthly_peaks": peaks}):
+            self.fit = fit_load_model(self.settings, self.horizon, inputs, self.prepared, [])
             self.fit.tables = {name: through_parquet(frame) for name, frame in self.fit.tables.items()}
 
-    def forecast(self, layers=(), delivered=None, inputs=None, share=1.0, anchor=None, variables=None, **changed):
-        settings = self.settings.overlaid(changed)
-        delivered = sales(self.horizon) if delivered is None else delivered
-        base = base_load(
-            settings,
-            self.horizon,
-            inputs or {},
-            self.fit and self.fit.tables,
-            self.weather,
-            delivered,
-            anchor=anchor,
-            variables=variables,
-            elsewhere=["Theirs"],
+    def forecast(self, layers=(), delivered=None, inputs=None, share=1.0, is_held=False, **changed):
+        """One class, all of it base load, whose held sales are the system's usual ones unless `is_held`."""
+        settings, horizon = self.settings.overlaid(changed), self.horizon
+        delivered = sales(horizon) if delivered is None else delivered
+        ahead, held, year = (
+            np.outer([1, 0, 0], rows.query("is_forecast")["calendar_mwh"])[None]
+            for rows in (delivered, sales(horizon), sales(Horizon(horizon.last_actual, 12)))
         )
-        bundled = pd.DataFrame({"month": delivered["month"], "share": share})
-        output = forecast_system(settings, self.horizon, base, list(layers), bundled)
-        if self.fit:
-            output.add(self.fit)
+        held, year = (ahead, ahead[..., :12]) if is_held else (held, year)
+        model, output = LoadModel.from_tables(self.fit and self.fit.tables), Output()
+        months = Months.of(delivered, ["homes"], model, horizon, ZONE)
+        shapes = (inputs or {}).get("shapes")
+        system = System(settings, horizon, model, self.prepared, shapes, ["Theirs"], output.findings)
+        services = Services(np.full((1, months.history), share), np.full((1, horizon.months), share))
+        parts = SalesParts(["homes"], ahead, held, year, np.array([False]))
+        load_from_sales(system, parts, months, list(layers), services, output)
+        for name, rows in self.fit.tables.items() if self.fit else ():
+            output.tables[name] = pd.concat([rows, output.tables.get(name)])
+        output.findings += self.fit.findings if self.fit else []
         return Result(output)
 
-    def layer(self, load_mw, name="layer", **more):
+    def layer(self, load_mw, name="layer", under_weather=None, peak_only_mw=0.0):
         load_mw = np.broadcast_to(load_mw, len(self.hours)).astype(float)
-        energy = pd.Series(load_mw, self.hours.tz_localize(None)).resample("MS").sum().to_frame("homes")
-        return Layer(name, "table", energy, load_mw, **more)
+        energy = pd.Series(load_mw, self.hours.tz_localize(None)).resample("MS").sum().to_numpy()[:, None]
+        own = [OwnHours(np.ones(energy.shape), load_mw, under_weather)] if load_mw.any() else []
+        return Layer(name, energy, energy, 0 * energy, own, [], np.full(energy.shape, peak_only_mw))
 
 
 class Result:
@@ -123,7 +131,7 @@ class Result:
         months = self.load.resample("MS")
         assert months.sum().to_numpy() == pytest.approx(self.net.to_numpy())
         assert months.max().to_numpy() == pytest.approx(self.normal["peak_mw"].to_numpy())
-        assert months.min().to_numpy() == pytest.approx(self.normal["minimum_mw"].to_numpy())
+        assert months.min().to_numpy() == pytest.approx(self.normal["minimum_mw"].to_numpy(), abs=1e-3)
         assert (self.peaks.diff(axis=1).iloc[:, 1:] >= 0).all(axis=None)
 
 

@@ -7,7 +7,7 @@ import pytest
 from small_utility import assert_whole, run_inline, write_project
 
 from loadbook import api
-from loadbook.steps import retail_to_load
+from loadbook.steps.load import energy, forecast
 from loadbook.warehouse.audits import failing_rows
 from loadbook.warehouse.releases import find_release, list_releases
 
@@ -18,8 +18,9 @@ SPOILED = [
     ("regions_sum_to_classes", "delete from regional_sales"),
     ("bundled_plus_departed_is_retail", f"update bundled_sales set cca_mwh = 5 where {JULY}"),
     ("bundled_plus_departed_is_retail", f"update bundled_sales set bundled_mwh = null where {JULY}"),
-    ("retail_plus_losses_is_net_energy", f"update losses set unaccounted_mwh = unaccounted_mwh + 5 where {JULY}"),
-    ("retail_plus_losses_is_net_energy", f"update losses set unbilled_change_mwh = null where {JULY}"),
+    ("net_energy_follows_from_sales", f"update losses set net_energy_for_load_mwh = null where {JULY}"),
+    ("net_energy_follows_from_sales", "delete from loss_factors"),
+    ("class_peaks_sum_to_the_peak", f"update class_peaks set noncoincident_peak_mw = 1 where {JULY}"),
     ("layers_sum_to_retail", f"update retail_sales set regression_mwh = regression_mwh + 5 where {JULY}"),
     ("forecasts_are_numbers", f"update retail_sales set sales_mwh = -1, sales_low_mwh = -2 where {JULY}"),
     ("forecasts_are_numbers", f"update retail_totals set sales_high_mwh = null where {JULY}"),
@@ -43,16 +44,16 @@ def test_an_audit_trips(_published, tmp_path, audit, spoil):
 
 
 def test_a_failed_audit_shows_its_rows_and_publishes_nothing(project, monkeypatch):
-    real = retail_to_load.forecast_system
+    real = energy.energy_tables
 
     def leaking(*arguments):
-        output = real(*arguments)
-        output.tables["system_energy"]["net_energy_for_load_mwh"] += 10
-        return output
+        tables = real(*arguments)
+        tables["system_energy"]["net_energy_for_load_mwh"] *= 1.001
+        return tables
 
-    monkeypatch.setattr(retail_to_load, "forecast_system", leaking)
+    monkeypatch.setattr(forecast, "energy_tables", leaking)
     before = find_release(project).id
-    with pytest.raises(api.LoadbookError, match=r"(?s)retail_plus_losses_is_net_energy.*month=20\d\d-"):
+    with pytest.raises(api.LoadbookError, match=r"(?s)net_energy_follows_from_sales.*year=2019"):
         run_inline(write_project(project), months=12)
     assert len(list_releases(project)) == 1
     assert_whole(project, before)

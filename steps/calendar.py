@@ -1,0 +1,46 @@
+"""A territory's calendar: its holidays, its hemisphere and its seasons."""
+
+import numpy as np
+import pandas as pd
+
+from ..common.errors import InputError
+from ..models.calendar.day_types import Calendar
+from ..models.calendar.zones import zone_place
+from ..project.settings import Settings
+
+
+def calendar_of(settings: Settings, days: pd.DatetimeIndex) -> Calendar:
+    if "holidays" in settings.hourly.model_fields_set:
+        try:
+            return Calendar.of(days, settings.timezone, settings.hourly.holidays)
+        except NotImplementedError:
+            raise InputError(
+                f"loadbook.yaml, hourly.holidays: `{settings.hourly.holidays}` is not a place whose holidays are "
+                "known. Write a country code such as US, a country and region such as CA-ON, or null."
+            ) from None
+    country, _ = zone_place(settings.timezone) or ("US", False)
+    return Calendar.of(days, settings.timezone, country)
+
+
+def is_southern(settings: Settings) -> bool:
+    """By `latitude`, or else by the time zone."""
+    if settings.latitude is not None:
+        return settings.latitude < 0
+    return (zone_place(settings.timezone) or ("", False))[1]
+
+
+def northern_months(settings: Settings, month_of_year: np.ndarray) -> np.ndarray:
+    """Places in tables that are written for the northern hemisphere. Months count from 0."""
+    return (month_of_year + 6 * is_southern(settings)) % 12
+
+
+def season_months(settings: Settings) -> dict[str, list[int]]:
+    """The months, 1 to 12, of `summer` and `winter`. Those that are not stated follow the hemisphere."""
+    peak, shift = settings.peak, 6 * is_southern(settings)
+    return {
+        season: months if key in peak.model_fields_set else sorted((month + shift - 1) % 12 + 1 for month in months)
+        for season, key, months in (
+            ("summer", "summer_months", peak.summer_months),
+            ("winter", "winter_months", peak.winter_months),
+        )
+    }

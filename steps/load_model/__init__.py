@@ -1,1 +1,0 @@
-"""What hourly history says about load and weather, shared by all scenarios."""

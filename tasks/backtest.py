@@ -1,0 +1,52 @@
+"""The backtest of one territory: the forecast's own tasks, run from each past origin on what was known then."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from functools import partial
+from typing import TYPE_CHECKING
+
+from ..common.errors import InputError
+from ..common.findings import Finding, Output
+from ..common.frames import Frames, stacked
+from ..common.names import BASE_SCENARIO
+from ..project.settings import Settings
+from ..runner.call import WHOLE
+from ..runner.memory import MemoryRunner
+from .territory import TerritoryRun
+
+if TYPE_CHECKING:
+    from ..common.horizon import Horizon
+
+
+def backtest(settings: Settings, inputs: Frames, elsewhere: Collection[str] = ()) -> Output:
+    from ..steps.backtest.scores import backtest_territory
+
+    return backtest_territory(settings, inputs, partial(forecast_from, settings, inputs=inputs, elsewhere=elsewhere))
+
+
+def forecast_from(settings: Settings, horizon: Horizon, inputs: Frames, elsewhere: Collection[str] = ()) -> Output:
+    """`class_forecast` and `total_band`, and the tables of load where some was recorded, with the steps' findings."""
+    from ..steps.backtest.origin import as_known
+    from ..steps.sales import total_band
+
+    settings, known, territory, elsewhere = as_known(settings, horizon, inputs, elsewhere)
+    runner = MemoryRunner()
+    run = TerritoryRun(runner, territory, runner.hold(known), horizon, {BASE_SCENARIO: settings}, sorted(elsewhere))
+    run.prepare()
+    if any(group.needs_top_down for group in run.groups):
+        run.fit_load_model()
+    results = [handle.result for handle in run.model()]
+    groups = [result.tables(BASE_SCENARIO) for result in results]
+    classes = stacked(groups, "class_forecast")
+    output = Output({"class_forecast": classes, "total_band": total_band(classes, stacked(groups, "residuals"))})
+    output.findings += run.prepared[BASE_SCENARIO].result.parts[WHOLE].findings
+    output.findings += [finding for result in results for finding in result.parts[BASE_SCENARIO].findings]
+    if "hourly_load" in inputs or "monthly_peaks" in inputs:
+        try:
+            for handle in (*run.fit_load_model(), *run.forecast_load()):
+                output.add(Output(dict(handle.result.tables()), handle.result.parts[WHOLE].findings))
+        except InputError as error:
+            message = f"Its sales are scored, but not its load. With only what was known then: {error}"
+            output.findings.append(Finding("backtest_load_failed", message, f"{horizon.last_actual:%Y-%m}"))
+    return output
