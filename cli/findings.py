@@ -1,20 +1,46 @@
 """Findings in the terminal."""
 
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
+from ..common.findings import size_text
+from ..common.names import DEFAULT_TERRITORY
 from ..common.wording import count
 from .terminal import print_item
 
 SHOWN_WARNINGS = 8
 
 
+class _Kind(NamedTuple):
+    """A row of `summary.warnings`: one code, with its largest case."""
+
+    code: str
+    number: int
+    subject: str
+    message: str
+    territory: str = ""
+    size_pct: float | None = None
+    class_share_pct: float | None = None
+    next_largest: Sequence[Mapping[str, Any]] = ()
+
+
 def print_warnings(kinds: list[tuple[Any, ...]], all_of_them: str) -> None:
-    """`kinds` has a row for each code: the code, its count, and the subject and message of its first case."""
+    """`kinds` holds the rows of `summary.warnings`, the largest first."""
     if not kinds:
         print("\nNo warnings.")
         return
-    print(f"\n{count(sum(kind[1] for kind in kinds), 'warning')} (all findings: {all_of_them}):")
-    for code, number, subject, message in kinds[:SHOWN_WARNINGS]:
-        print_item(f"{code}{f' ({number} times)' if number > 1 else ''}: {f'{subject}: ' if subject else ''}{message}")
-    if rest := kinds[SHOWN_WARNINGS:]:
-        print_item("Also " + ", ".join(f"{code} ({number})" for code, number, *_ in rest) + ".")
+    rows = [_Kind(*kind) for kind in kinds]
+    order = ", the largest first" if rows[1:] else ""
+    print(f"\n{count(sum(kind.number for kind in rows), 'warning')}{order} (all findings: {all_of_them}):")
+    for kind in rows[:SHOWN_WARNINGS]:
+        name = f"{kind.code} ({kind.number} times)" if kind.number > 1 else kind.code
+        case = _case(kind.territory, kind.subject, kind.size_pct, kind.class_share_pct)
+        others = "; ".join(_case(**other) for other in kind.next_largest if other["size_pct"])
+        print_item(": ".join(filter(None, [name, case, kind.message])) + (f" Next: {others}." if others else ""))
+    if rest := rows[SHOWN_WARNINGS:]:
+        print_item("Also " + ", ".join(f"{kind.code} ({kind.number})" for kind in rest) + ".")
+
+
+def _case(territory: str, subject: str, size_pct: float | None, class_share_pct: float | None = None) -> str:
+    where = "" if territory == DEFAULT_TERRITORY else territory
+    return ", ".join(filter(None, [where, subject, size_text(size_pct, class_share_pct)]))

@@ -34,6 +34,13 @@ class Finding:
             object.__setattr__(self, "size_pct", size_pct if math.isfinite(size_pct) else None)
 
 
+def size_text(size_pct: float | None, class_share_pct: float | None = None) -> str:
+    """A finding's size in words or, failing that, the size of the class that it is about."""
+    if size_pct is not None:
+        return "under 0.1% of sales" if size_pct < 0.1 else f"{size_pct:,.{int(size_pct < 10)}f}% of sales"
+    return "" if class_share_pct is None else f"a class with {size_text(class_share_pct)}"
+
+
 @dataclass
 class Output:
     """A table whose name has a file in `sql/` is loaded into the warehouse; any other only feeds later steps."""

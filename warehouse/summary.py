@@ -74,17 +74,22 @@ def results(connection: DuckDBPyConnection, kind: str) -> Rows:
 
 
 def findings(connection: DuckDBPyConnection, flow: str, most: int) -> Rows:
-    return Rows.of(
-        connection,
-        "select severity, territory, code, subject, message, evidence from findings where flow = ?"
-        " order by severity desc, territory, code, subject limit ?",
-        [flow, most],
+    """Warnings, then notes, each with the largest first."""
+    query = (
+        "select severity, territory, code, subject, message, evidence, size_pct from ranked_findings where flow = ?"
+        " order by place limit ?"
     )
+    return Rows.of(connection, over_ranked_findings(query), [flow, most])
 
 
 def warnings(connection: DuckDBPyConnection, flow: str) -> Rows:
-    """One row for each kind, with its count and its first case."""
-    return Rows.of(connection, statement("warning_summary"), [flow])
+    """One row for each kind, with its count and its largest case. The largest kind is first."""
+    return Rows.of(connection, over_ranked_findings(statement("warning_summary")), [flow])
+
+
+def over_ranked_findings(query: str) -> str:
+    """`query`, able to read `ranked_findings` as a table."""
+    return f"with ranked_findings as (\n{statement('ranked_findings')})\n{query}"
 
 
 def validation_outcome(release: Release) -> tuple[int, str]:

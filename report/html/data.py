@@ -11,11 +11,13 @@ import pyarrow.compute as arrow
 from duckdb import DuckDBPyConnection
 
 from ...common.names import BASE_SCENARIO
+from ...warehouse.summary import over_ranked_findings
 from ..named_queries import named_queries
 
 ASSETS = Path(__file__).parent / "assets"
 
 _QUERIES = named_queries(ASSETS / "queries.sql")
+_QUERIES["findings"] = over_ranked_findings(_QUERIES["findings"])
 _LEAST_MWH_A_YEAR_IN_GWH = 100_000
 
 Row = dict[str, Any]

@@ -14,7 +14,7 @@ from .sections.answer import answer
 from .sections.changes import Comparison
 from .sections.equations import equations
 from .sections.peak import peak
-from .sections.record import assumptions, findings, portfolio_findings
+from .sections.record import assumptions, breaks_from_history, findings, portfolio_findings
 from .sections.sales import sales_by_class
 from .sections.scenarios import scenarios
 from .sections.walk import walk
@@ -54,20 +54,21 @@ def _forecast_pages(
     found = tables.rows("findings")
     if len(territories) == 1:
         (own,) = territories
-        summary = _framed(answer(own, comparison), notices, no_comparison)
+        summary = _framed(answer(own, comparison), breaks_from_history(found) + notices, no_comparison)
         changes = [comparison.section(own, with_sources=True)] if comparison else []
         rest = _detail(own, manifest, found.get("", []) + own.rows("findings"))
         yield Page("forecast", name, _span(own), [summary, *changes, *rest, assumptions(manifest)])
         return
     portfolio = Portfolio(territories, comparison)
-    sections = [_framed(portfolio.summary(manifest.scenarios), notices, no_comparison)]
+    sections = [_framed(portfolio.summary(manifest.scenarios), breaks_from_history(found) + notices, no_comparison)]
     if comparison:
         sections.append(portfolio.changes(comparison))
     sections += [portfolio.index(), portfolio_findings(found, "forecast"), assumptions(manifest)]
     yield Page("forecast", name, f"Forecast of {len(territories)} territories", sections)
     for own in territories:
         changes = [comparison.section(own, with_sources=False)] if comparison else []
-        sections = [_framed(answer(own, comparison), warnings, []), *changes]
+        breaks = breaks_from_history({own.name: own.rows("findings")})
+        sections = [_framed(answer(own, comparison), breaks + warnings, []), *changes]
         yield Page(
             page_id("forecast", own.name), own.name, _span(own), sections + _detail(own, manifest, own.rows("findings"))
         )

@@ -1,6 +1,14 @@
--- One row per kind of warning in a flow, with its count and its first case.
-select code, count(*) as count, first(subject order by position) as subject, first(message order by position) as message
-from (select *, row_number() over () as position from findings)
+-- One row per kind of warning in a flow, the largest first: its count, its largest case, and the next three.
+select
+    code,
+    count(*) as count,
+    first(subject order by place) as subject,
+    first(message order by place) as message,
+    first(territory order by place) as territory,
+    first(size_pct order by place) as size_pct,
+    first(class_share_pct order by place) as class_share_pct,
+    list({'territory': territory, 'subject': subject, 'size_pct': size_pct} order by place)[2:4] as next_largest
+from ranked_findings
 where severity = 'warning' and flow = ?
 group by code
-order by min(position)
+order by min(place)

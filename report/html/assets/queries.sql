@@ -181,9 +181,11 @@ from monthly_drivers
 where scenario = 'base';
 
 -- name: findings
-select coalesce(territory, '') as territory, scenario, flow, severity, code, subject, message, evidence
-from findings
-order by scenario <> 'base', scenario, code, subject, message;
+select
+    coalesce(territory, '') as territory, scenario, flow, severity, code, subject, message, evidence, size_pct,
+    class_share_pct, place
+from ranked_findings
+order by case when severity = 'warning' then place end, scenario <> 'base', scenario, code, subject, message;
 
 -- name: validation_status
 select * from validation_status order by lower(territory), territory;

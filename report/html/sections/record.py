@@ -4,12 +4,17 @@ from collections.abc import Mapping
 
 import yaml
 
+from ....common.findings import size_text
 from ....common.names import BASE_SCENARIO
 from ....common.wording import count
 from ....warehouse.releases import Manifest
 from ..data import Row, grouped
-from ..document import Block, Facts, Fold, Section, Table, Text
+from ..document import Block, Facts, Fold, Link, Section, Table, Text, page_id
 from ..wording import title
+
+BREAK = "forecast_breaks_from_history"
+BREAKS_SHOWN = 3
+LARGEST_SHOWN = 10
 
 
 def findings(rows: list[Row], flow: str) -> Section:
@@ -21,39 +26,72 @@ def findings(rows: list[Row], flow: str) -> Section:
             "or substituted is listed here. A warning asks for a look; a note records an ordinary choice."
         )
     ]
-    blocks += [_table("Warnings", warnings)] if warnings else []
+    blocks += [_table("Warnings, the largest first", warnings)] if warnings else []
     blocks += [Fold("Notes", [_table("", notes)], str(len(notes)))] if notes else []
     return Section("findings", "Findings", blocks)
 
 
 def portfolio_findings(by_territory: Mapping[str, list[Row]], flow: str) -> Section:
-    """Those that belong to no territory in full, and a count of the others' warnings."""
+    """The largest warnings, a count of each kind, and in full those that belong to no territory."""
     shared = [row for row in by_territory.get("", []) if row["flow"] == flow]
-    own = [row for name, rows in by_territory.items() if name for row in rows if row["flow"] == flow]
-    by_code = grouped([row for row in own if row["severity"] == "warning"], "code")
-    rows = [
+    warnings = [row for row in _ranked_warnings(by_territory, flow) if row["territory"]]
+    largest = [row for row in warnings if row["code"] == BREAK or _size(row)][:LARGEST_SHOWN]
+    kinds = [
         [
             code,
             f"{found[0]['territory']}: {found[0]['message']}",
             str(len(grouped(found, "territory"))),
             str(len(found)),
         ]
-        for code, found in sorted(by_code.items(), key=lambda pair: -len(pair[1]))
+        for code, found in grouped(warnings, "code").items()
     ]
-    total = count(sum(map(len, by_code.values())), "warning")
+    total = count(len(warnings), "warning")
     blocks: list[Block] = [Text(f"The territories have {total}. Each territory's page lists its own, with its notes.")]
-    blocks += [Table("", ["Code", "For example", "Territories", "Warnings"], rows, 2, style="findings")] if rows else []
+    if largest:
+        blocks.append(_table("The largest warnings", largest, with_territory=True))
+    if kinds:
+        blocks.append(Table("By kind", ["Code", "For example", "Territories", "Warnings"], kinds, 2, style="findings"))
     blocks += [_table("Findings for all territories", shared)] if shared else []
     return Section("findings", "Findings", blocks)
 
 
-def _table(heading: str, rows: list[Row]) -> Table:
+def breaks_from_history(by_territory: Mapping[str, list[Row]]) -> list[Block]:
+    """The alerts that open a page whose forecast does not go on from its history."""
+    found = [row for row in _ranked_warnings(by_territory, "forecast") if row["code"] == BREAK]
+    is_portfolio = len(by_territory.keys() - {""}) > 1
+    blocks: list[Block] = []
+    for row in found[:BREAKS_SHOWN]:
+        where = " ".join(filter(None, [row["territory"] if is_portfolio else "", _scenario(row)]))
+        link = Link(f"See {row['territory']}", page_id("forecast", row["territory"])) if is_portfolio else None
+        blocks.append(Text(f"{where}: {row['message']}" if where else row["message"], "alert", link))
+    if more := len(found[BREAKS_SHOWN:]):
+        link = Link("See the findings", "forecast/findings") if is_portfolio else None
+        blocks.append(Text(f"The findings hold {count(more, 'more break')} from history.", "alert", link))
+    return blocks
+
+
+def _ranked_warnings(by_territory: Mapping[str, list[Row]], flow: str) -> list[Row]:
+    rows = (row for own in by_territory.values() for row in own if row["flow"] == flow and row["severity"] == "warning")
+    return sorted(rows, key=lambda row: row["place"])
+
+
+def _scenario(row: Row) -> str:
+    return f"in scenario {row['scenario']}" if row["scenario"] not in (BASE_SCENARIO, None, "") else ""
+
+
+def _size(row: Row) -> str:
+    return size_text(row["size_pct"], row["class_share_pct"])
+
+
+def _table(heading: str, rows: list[Row], with_territory: bool = False) -> Table:
     cells = []
     for row in rows:
-        scenario = f"in scenario {row['scenario']}" if row["scenario"] not in (BASE_SCENARIO, None, "") else ""
-        about = " ".join(filter(None, [row["subject"], scenario]))
-        cells.append([row["code"], about, row["message"], row["evidence"] or ""])
-    return Table(heading, ["Code", "About", "What was seen and done", "Evidence"], cells, 4, style="findings")
+        about = " ".join(filter(None, [row["subject"], _scenario(row)]))
+        about = ", ".join(filter(None, [row["territory"] if with_territory else "", about]))
+        cells.append([row["code"], about, row["message"], row["evidence"] or "", _size(row)])
+    columns = 5 if any(row[-1] for row in cells) else 4
+    header = ["Code", "About", "What was seen and done", "Evidence", "Size"][:columns]
+    return Table(heading, header, [row[:columns] for row in cells], columns, style="findings")
 
 
 def assumptions(manifest: Manifest) -> Section:
