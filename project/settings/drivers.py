@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from ...common.section import Section
+from ...common.section import Month, Section
 from .weather import Year
 
 ExtensionRule = Literal["hold", "growth", "recent_growth", "normal"]
@@ -34,6 +34,11 @@ class DriverSeries(Extension):
     period_value: Literal["mean", "sum"] = Field(
         default="mean",
         description="What a quarter's or year's value is of its months: `sum` for flows like housing starts.",
+    )
+    link: bool | Month = Field(
+        default=False,
+        description="Keep only the outlook's growth rates, from the level at which the history ends. `true` finds "
+        "the join; a month, such as 2025-01, names the outlook's first.",
     )
     extra_growth_pct: float = Field(
         default=0,

@@ -6,7 +6,7 @@ from ...common.findings import Finding
 from ...models.calendar.periods import month_text
 from ...models.drivers import months as maths
 from ...project.settings.drivers import Extension
-from .given import Periods
+from .periods import Periods
 
 
 def extension(

@@ -1,7 +1,7 @@
 """The drivers input as one unbroken run of periods per series, in the chosen outlook."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -10,47 +10,107 @@ from ...common.errors import InputError
 from ...common.findings import Finding
 from ...common.names import fold, lookup, suggest
 from ...models.calendar.periods import month_numbers, spans_text
-from ...project.settings.drivers import DriverSettings
+from ...project.settings.drivers import DriverSeries, DriverSettings
+from .joins import join_findings, link_finding, linked
+from .periods import Periods, consecutive
 
 BASELINE_NAMES = ("baseline", "base", "base case", "bl", "reference", "expected", "mid")
-
-
-@dataclass(frozen=True)
-class Periods:
-    """Consecutive periods, each with the mean of its months."""
-
-    first_month: int
-    lengths: np.ndarray
-    means: np.ndarray
+PLAIN = DriverSeries()
 
 
 def given_periods(
-    settings: DriverSettings, drivers: pd.DataFrame, elsewhere: Collection[str], findings: list[Finding]
+    settings: DriverSettings,
+    drivers: pd.DataFrame,
+    forecast_start: int,
+    elsewhere: Collection[str],
+    findings: list[Finding],
 ) -> dict[str, Periods]:
+    """The join of every outlook is checked, whichever is chosen."""
     codes, names = pd.factorize(drivers["series"], sort=True)
     start, length = month_numbers(drivers["period_start"]), drivers["period_months"].to_numpy(dtype=np.int64)
     value = drivers["value"].to_numpy()
     scenario = drivers["scenario"].to_numpy(dtype=object) if "scenario" in drivers else np.full(len(drivers), "")
     outlooks = sorted(set(drivers["scenario"].unique()) - {""}) if "scenario" in drivers else []
     outlook, baseline = _outlook(settings.outlook, outlooks, elsewhere, findings)
-    precedence = np.select([scenario == outlook, scenario == "", scenario == baseline], [3, 2, 1], 0)
-    given = {}
+    given, unlinked = {}, []
     for code, name in enumerate(names):
-        rows = np.flatnonzero((codes == code) & ~np.isnan(value) & (precedence > 0))
-        own, borrowed = rows[precedence[rows] == 3], precedence[rows] == 1
-        if own.size:
-            rows = rows[~borrowed | (start[rows] < start[own].min())]
-        elif outlook and (codes == code)[scenario != ""].any():
-            used = f"its `{baseline}` outlook is" if borrowed.any() else "only its rows with no `scenario` are"
+        rows = np.flatnonzero((codes == code) & ~np.isnan(value))
+        options = lookup(settings.series, name) or PLAIN
+        means = value[rows] / length[rows] if options.period_value == "sum" else value[rows]
+        series = _Series(name, start[rows], length[rows], means, scenario[rows], baseline)
+        own = [each for each in outlooks if (series.scenario == each).any()]
+        if own and outlook not in own:
+            used = f"its `{baseline}` outlook is" if baseline in own else "only its rows with no `scenario` are"
             findings.append(
                 Finding("driver_outlook_missing", f"{name} has no `{outlook}` outlook, so {used} used.", name)
             )
-        if rows.size:
-            rows = rows[np.lexsort((precedence[rows], -length[rows]))]
-            is_flow = (options := lookup(settings.series, name)) is not None and options.period_value == "sum"
-            means = value[rows] / length[rows] if is_flow else value[rows]
-            given[name] = _consecutive(name, start[rows], length[rows], means, findings)
+        chosen = next((each for each in (outlook, baseline) if each in own), "")
+        for each in dict.fromkeys([chosen, *own]):
+            if not (taken := series.rows_of(each)).size:
+                continue
+            said = findings if each == chosen else []
+            if options.link:
+                periods = series.linked(taken, options.link, forecast_start, said)
+            else:
+                periods = series.periods(taken, said)
+            if options.link is not True:
+                unlinked.append((name, each, periods, series.joins(taken)))
+            if each == chosen:
+                given[name] = periods
+    for name, each, periods, joins in unlinked:
+        findings += join_findings(name, each, periods, joins, forecast_start, given.values())
     return given
+
+
+@dataclass(frozen=True)
+class _Series:
+    """The rows of one series, in all its outlooks."""
+
+    name: str
+    start: np.ndarray
+    length: np.ndarray
+    means: np.ndarray
+    scenario: np.ndarray
+    baseline: str
+
+    def rows_of(self, outlook: str) -> np.ndarray:
+        """Longest period first; then the baseline's before the outlook begins, those with no scenario, and its own."""
+        is_own = self.scenario == outlook
+        is_borrowed = (self.scenario == self.baseline) & (self.start < self.start[is_own].min(initial=2**31))
+        precedence = np.select([is_own, self.scenario == "", is_borrowed], [3, 2, 1], 0)
+        rows = np.flatnonzero(precedence)
+        return rows[np.lexsort((precedence[rows], -self.length[rows]))]
+
+    def periods(self, rows: np.ndarray, findings: list[Finding]) -> Periods:
+        return consecutive(self.name, self.start[rows], self.length[rows], self.means[rows], findings)
+
+    def joins(self, rows: np.ndarray) -> list[int]:
+        """The first month of each outlook that follows other rows."""
+        start, scenario = self.start[rows], self.scenario[rows]
+        firsts = {int(start[scenario == each].min()) for each in set(scenario) - {""}}
+        return sorted(firsts - {int(start.min())})
+
+    def linked(self, rows: np.ndarray, link: bool | str, forecast_start: int, findings: list[Finding]) -> Periods:
+        """An outlook that overlaps the history meets it over their last year in common, and the history is kept."""
+        is_history = self.scenario[rows] == ""
+        if link is True and is_history.any() and not is_history.all():
+            history, outlook = (self.periods(rows[part], []) for part in (is_history, ~is_history))
+            shared = np.intersect1d([*history.starts, history.end], [*outlook.starts, outlook.end])
+            if len(shared) > 1:
+                first = shared[shared >= shared[-1] - 12][0]
+                levels = np.array([each.mean(first, shared[-1]) for each in (history, outlook)])
+                if levels.min() <= 0:
+                    raise InputError(f"drivers.series.{self.name}.link: it must be above zero. Remove `link`.")
+                factor = levels[0] / levels[1]
+                kept = rows[is_history | (self.start[rows] + self.length[rows] > history.end)]
+                if len(kept) > is_history.sum():
+                    reason = (
+                        f"which makes its outlook equal its history in {spans_text(np.arange(first, shared[-1]), 'M')}"
+                    )
+                    findings.append(link_finding(self.name, history.end, factor, reason))
+                scaled = replace(self, means=np.where(self.scenario == "", 1, factor) * self.means)
+                return scaled.periods(kept, findings)
+        return linked(self.name, self.periods(rows, findings), link, self.joins(rows), forecast_start, findings)
 
 
 def _outlook(
@@ -72,34 +132,3 @@ def _outlook(
     elif outlooks:
         findings.append(Finding("driver_outlook", f"The drivers follow their `{baseline}` outlook.", severity="note"))
     return baseline, baseline
-
-
-def _consecutive(
-    name: str, start: np.ndarray, length: np.ndarray, means: np.ndarray, findings: list[Finding]
-) -> Periods:
-    """Rows come longest period first. Later rows win the months they share with earlier ones."""
-    first = int(start.min())
-    if (start[1:] == (start + length)[:-1]).all():
-        return Periods(first, length, means)
-    owner = np.full((start + length).max() - first, -1)
-    for row, (offset, months) in enumerate(zip(start - first, length, strict=True)):
-        owner[offset : offset + months] = row
-    monthly = np.where(owner >= 0, means[owner], np.nan)
-    kept = np.bincount(owner[owner >= 0], minlength=len(start))
-    shared = np.flatnonzero((kept > 0) & (kept < length))
-    for row in shared[::-1]:
-        period = slice(start[row] - first, start[row] - first + length[row])
-        monthly[owner == row] += (means[row] * length[row] - monthly[period].sum()) / kept[row]
-    if shared.size:
-        message = f"{name} has shorter periods inside longer ones. The rest of each longer one makes up its value."
-        findings.append(
-            Finding("driver_periods_overlap", message, name, spans_text(np.sort(start[shared]), "M"), "note")
-        )
-    begins = np.flatnonzero(np.append(True, np.diff(owner) != 0) | (owner < 0))
-    lengths, means = np.diff(np.append(begins, len(owner))), monthly[begins]
-    if (gaps := np.isnan(means)).any():
-        middles = begins + lengths / 2
-        means[gaps] = np.interp(middles[gaps], middles[~gaps], means[~gaps])
-        message = f"{name} has no value for {gaps.sum()} months inside its span. A straight line is drawn across them."
-        findings.append(Finding("driver_gap_filled", message, name, spans_text(first + begins[gaps], "M")))
-    return Periods(first, lengths, means)

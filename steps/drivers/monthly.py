@@ -13,12 +13,10 @@ from ...models.calendar.periods import month_dates, month_number, month_numbers,
 from ...models.drivers.areas import last_known
 from ...models.drivers.months import smooth_months
 from ...project.settings import Settings
-from ...project.settings.drivers import DriverSeries
 from .derived import Driver, derive, sources
 from .extension import extension
-from .given import Periods, given_periods
-
-PLAIN = DriverSeries()
+from .given import PLAIN, given_periods
+from .periods import Periods
 
 
 def require_driver(drivers: pd.DataFrame, name: str, months: pd.DatetimeIndex) -> np.ndarray:
@@ -56,10 +54,10 @@ def monthly_drivers(
     others = {fold(name) for name in elsewhere}
     periods = {}
     if given is not None:
-        periods = given_periods(settings.drivers, given, others, findings)
+        periods = given_periods(settings.drivers, given, month_number(horizon.start), others, findings)
         others |= set(map(fold, given["series"].unique()))  # A series may have values in other outlooks only.
     first = min([months[0], *(each.first_month for each in periods.values())])
-    end = max([months[-1] + 1, *(each.first_month + each.lengths.sum() for each in periods.values())])
+    end = max([months[-1] + 1, *(each.end for each in periods.values())])
     book = _DriverBook(settings, horizon, periods, np.arange(first, end), others, findings)
     drivers, count = book.all(), months[-1] + 1 - first
     dates = month_dates(np.arange(first, first + count))
