@@ -30,6 +30,10 @@ class Rule:
     """Whether a failure is about the territory, rather than about the class, station or series on the row."""
     action: str = ""
     """What is done with failing rows: `drop`, `blank <columns>` or `keep out of fit`."""
+    size: str = ""
+    """The column that holds each row's size [% of the territory's sales]. A finding takes its largest row's."""
+    note_if_small: bool = False
+    """For what real data often does: whether a small size makes the warning a note."""
 
     @property
     def column(self) -> str | None:
@@ -70,13 +74,14 @@ def warm_up() -> None:
 def load_suite(name: str) -> Suite:
     suite = json.loads(resources.files(str(__package__)).joinpath("suites", f"{name}.json").read_text(encoding="utf-8"))
     rules = [Rule({"type": one["type"], "kwargs": one["kwargs"]}, **one["meta"]) for one in suite["expectations"]]
-    derived = suite["meta"]["derived_columns"]
+    meta = suite.get("meta", {})
+    derived = meta.get("derived_columns", {})
     return Suite(
         name,
-        subject=tuple(suite["meta"]["subject"]),
+        subject=tuple(meta.get("subject", ())),
         given=tuple(rule for rule in rules if rule.column not in derived),
         derived=tuple(rule for rule in rules if rule.column in derived),
-        optional=frozenset(suite["meta"]["optional_columns"]),
+        optional=frozenset(meta.get("optional_columns", ())),
     )
 
 
@@ -98,12 +103,12 @@ def run_rules(rules: list[Rule], frame: pd.DataFrame, limits: Mapping[str, Any])
 
 def _batch(frame: pd.DataFrame) -> Any:
     import great_expectations as gx
-    from great_expectations.data_context.types import base
+    from great_expectations.data_context.types.base import DataContextConfig, InMemoryStoreBackendDefaults
 
-    config = base.DataContextConfig(
-        store_backend_defaults=base.InMemoryStoreBackendDefaults(init_temp_docs_sites=False),
+    config = DataContextConfig(
+        store_backend_defaults=InMemoryStoreBackendDefaults(init_temp_docs_sites=False),
         analytics_enabled=False,
-        progress_bars=base.ProgressBarsConfig(globally=False),
+        progress_bars={"globally": False},  # pyright: ignore[reportArgumentType]
     )
     context = gx.get_context(mode="ephemeral", project_config=config)
     asset = context.data_sources.add_pandas("inputs").add_dataframe_asset("input")
@@ -113,13 +118,12 @@ def _batch(frame: pd.DataFrame) -> Any:
 def _validate(batch: Any, rules: list[Rule], limits: Mapping[str, Any], detail: str) -> list[Any]:
     """One result per rule. A rule that could not be judged is a fault of the suite, and never counts as passed."""
     import great_expectations as gx
-    from great_expectations.expectations.registry import get_expectation_impl
 
     if not rules:
         return []
     # Built one by one, because a suite made from JSON drops a misspelled expectation with only a log line.
     expectations = [
-        get_expectation_impl(rule.configuration["type"])(**rule.configuration["kwargs"], meta={"position": position})
+        _expectation_class(rule.configuration["type"])(**rule.configuration["kwargs"], meta={"position": position})
         for position, rule in enumerate(rules)
     ]
     results = batch.validate(
@@ -133,6 +137,15 @@ def _validate(batch: Any, rules: list[Rule], limits: Mapping[str, Any], detail: 
         if result is None or (not result.success and _raised(result.exception_info)):
             raise RuntimeError(f"The expectation `{rule.code}` on `{rule.column}` could not be judged: {result}")
     return [by_position[position] for position in range(len(rules))]
+
+
+def _expectation_class(name: str) -> Any:
+    import great_expectations.expectations as gxe
+
+    found = getattr(gxe, name.title().replace("_", ""), None)
+    if found is None:
+        raise RuntimeError(f"Great Expectations has no expectation `{name}`.")
+    return found
 
 
 def _raised(exception_info: Mapping[str, Any]) -> bool:

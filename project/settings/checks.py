@@ -7,9 +7,14 @@ from pydantic import Field
 from ...common.section import Section
 
 Acceptable = Literal[
+    "class_renamed",
+    "degree_days_scale",
+    "driver_scale",
     "history_too_short",
+    "load_clock",
     "load_scale",
     "load_sign",
+    "peak_scale",
     "sales_scale",
     "sales_sign",
     "stray_month",
@@ -21,6 +26,13 @@ Acceptable = Literal[
 class CheckSettings(Section):
     accept: list[Acceptable] = Field(
         default=[], description="Errors to treat as warnings, by code, once you have seen that the data is right."
+    )
+    warn_from_pct: float = Field(
+        default=1,
+        ge=0,
+        le=100,
+        description="An ordinary oddity of sales is a note unless it could move the forecast by this percent of the "
+        "territory's sales. 0 makes them all warnings.",
     )
     short_history_months: int = Field(
         default=36, ge=12, le=600, description="Warn of a class with fewer months of sales than this."

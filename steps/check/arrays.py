@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
 Columns = dict[str, np.ndarray]
-"""Derived columns, each as long as the input. NaN where a row is not to be judged."""
+"""Derived columns, each as long as the input. NaN where a row is not to be judged. Text is only for messages."""
 
 
 def group_ids(frame: pd.DataFrame, columns: Iterable[str]) -> np.ndarray:
@@ -24,7 +24,7 @@ def combined_ids(*keys: np.ndarray | pd.Series) -> np.ndarray:
 
 
 def ticks(column: pd.Series, unit: str) -> np.ndarray:
-    """Whole months (`M`), days (`D`) or minutes (`m`) since 1970."""
+    """Whole months (`M`), days (`D`), hours (`h`) or minutes (`m`) since 1970."""
     return column.to_numpy(dtype="datetime64[s]").astype(f"datetime64[{unit}]").astype(np.int64)
 
 
@@ -66,6 +66,12 @@ def shifted(grid: np.ndarray, offset: int) -> np.ndarray:
     return window(grid, offset, offset)[..., 0]
 
 
+def carried_forward(grid: np.ndarray) -> np.ndarray:
+    """Each blank takes the last known value of its row."""
+    latest = np.maximum.accumulate(np.where(np.isnan(grid), 0, np.arange(grid.shape[1])), axis=1)
+    return np.take_along_axis(grid, latest, axis=1)
+
+
 def run_lengths(flags: np.ndarray) -> np.ndarray:
     """For each true cell of a grid, the length of the unbroken run along its row that it is in. Else 0."""
     padded = np.pad(flags, ((0, 0), (1, 0))).ravel()
@@ -75,3 +81,46 @@ def run_lengths(flags: np.ndarray) -> np.ndarray:
 
 def log_of_positive(array: np.ndarray) -> np.ndarray:
     return np.log(np.where(array > 0, array, np.nan))
+
+
+def earlier_years(grid: np.ndarray, years: int) -> np.ndarray:
+    """For a grid of months, the median of the same month in the `years` before."""
+    return median(window(grid, -12 * years, -12)[..., ::12])
+
+
+def equal_runs(group: np.ndarray, time: np.ndarray, *columns: np.ndarray) -> np.ndarray:
+    """For each row, how many rows of its group in a row have its values. A blank equals nothing."""
+    order = np.lexsort((time, group))
+    differs = np.any([column[order[1:]] != column[order[:-1]] for column in (group, *columns)], axis=0)
+    run = np.empty(len(group), dtype=np.int64)
+    run[order] = np.append(0, np.cumsum(differs))
+    return np.bincount(run)[run]
+
+
+class MonthGrid:
+    """Places rows on a grid of groups by consecutive months."""
+
+    def __init__(self, group: np.ndarray, month: np.ndarray) -> None:
+        self.group, self.month = group, month - month.min()
+        self.shape = (int(group.max()) + 1, int(self.month.max()) + 1)
+        self.cell = group * self.shape[1] + self.month
+
+    def count(self, column: np.ndarray) -> np.ndarray:
+        return np.bincount(self.cell[np.isfinite(column)], minlength=self.shape[0] * self.shape[1]).reshape(self.shape)
+
+    def summed(self, column: np.ndarray) -> np.ndarray:
+        known = np.isfinite(column)
+        total = np.bincount(self.cell[known], column[known], self.shape[0] * self.shape[1]).reshape(self.shape)
+        return np.where(self.count(column) > 0, total, np.nan)
+
+    def mean(self, column: np.ndarray, least_rows: int = 1) -> np.ndarray:
+        rows = self.count(column)
+        return self.summed(column) / np.where(rows >= least_rows, rows, np.nan)
+
+    def median(self, column: np.ndarray, least_rows: int = 1) -> np.ndarray:
+        medians = pd.Series(column).groupby(self.cell).median().reindex(range(self.shape[0] * self.shape[1]))
+        return np.where(self.count(column) >= least_rows, medians.to_numpy().reshape(self.shape), np.nan)
+
+    def on_rows(self, grid: np.ndarray) -> np.ndarray:
+        """Each cell's value on every row that falls in it."""
+        return grid[self.group, self.month].astype(float)

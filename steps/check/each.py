@@ -12,16 +12,20 @@ from ...common.inputs import SPECS
 from ...expectations.runner import Rule, Suite, load_suite, run_rules
 from ...project.settings import Settings
 from ...project.settings.checks import Acceptable
-from . import schedules, weather
+from . import load, schedules
 from .arrays import Columns, combined_ids, group_ids
+from .degree_days import degree_day_columns
 from .sales import sales_columns
+from .weather import weather_columns
 from .wording import Wording
 
-DERIVED: dict[str, Callable[[pd.DataFrame], Columns]] = {
+DERIVED: dict[str, Callable[[pd.DataFrame, Settings], Columns]] = {
     "sales": sales_columns,
-    "weather": weather.weather_columns,
-    "degree_days": weather.degree_day_columns,
-    "hourly_load": weather.hourly_columns,
+    "weather": weather_columns,
+    "degree_days": degree_day_columns,
+    "hourly_load": load.hourly_columns,
+    "class_load": load.class_load_columns,
+    "monthly_peaks": load.peak_columns,
     "billing_cycles": schedules.billing_columns,
     "drivers": schedules.driver_columns,
     "end_uses": schedules.end_use_columns,
@@ -31,6 +35,7 @@ DERIVED: dict[str, Callable[[pd.DataFrame], Columns]] = {
     "layer_energy": schedules.layer_columns,
     "shapes": schedules.shape_columns,
 }
+"""Only the inputs whose suites judge derived columns."""
 
 
 def check_input(name: str, frame: pd.DataFrame, settings: Settings) -> Output:
@@ -42,10 +47,11 @@ def check_input(name: str, frame: pd.DataFrame, settings: Settings) -> Output:
     kept = _acted_on(frame, [(rule, rows) for rule, rows in acts if rule.action == "drop"])
     if name in DERIVED:
         with np.errstate(all="ignore"):
-            columns = DERIVED[name](kept)
+            columns = DERIVED[name](kept, settings)
         acts += _judge(suite, suite.derived, kept, columns, settings, output)
     checked = _acted_on(frame.assign(in_fit=True) if name == "sales" else frame, acts)
     output.tables[name] = checked.reset_index(drop=True)
+    output.findings.sort(key=lambda finding: -(finding.size_pct or 0))
     return output
 
 
@@ -59,12 +65,16 @@ def key_columns(frame: pd.DataFrame, key: tuple[str, ...]) -> Columns:
     return {"repeats": repeats, "versions": np.where(repeats, np.nan, np.bincount(ids, ~repeats)[ids])}
 
 
+def with_columns(frame: pd.DataFrame, columns: Columns) -> pd.DataFrame:
+    typed = {name: column if column.dtype == object else column.astype(float) for name, column in columns.items()}
+    return pd.concat([frame, pd.DataFrame(typed, index=frame.index)], axis=1)
+
+
 def _judge(
     suite: Suite, rules: tuple[Rule, ...], frame: pd.DataFrame, columns: Columns, settings: Settings, output: Output
 ) -> list[tuple[Rule, pd.Index]]:
     """Raises the errors, adds the findings to `output`, and returns the rows that each rule acts on."""
-    derived = pd.DataFrame({name: column.astype(float) for name, column in columns.items()}, index=frame.index)
-    judged = pd.concat([frame, derived], axis=1)
+    judged = with_columns(frame, columns)
     failures = run_rules(suite.applicable(rules if len(frame) else rules[:1], judged), judged, _limits(settings))
     wording = Wording(suite, judged, list(frame.columns), settings.timezone)
     for failure in failures:
@@ -75,7 +85,7 @@ def _judge(
                 message += f"\nIf the data is right, add `checks: {{accept: [{code}]}}` to loadbook.yaml."
             raise InputError(message)
     for failure in failures:
-        output.findings += wording.findings(failure.rule, failure.rows)
+        output.findings += wording.findings(failure.rule, failure.rows, settings.checks.warn_from_pct)
     return [(failure.rule, frame.index[failure.rows]) for failure in failures if failure.rule.action]
 
 
@@ -92,5 +102,6 @@ def _acted_on(frame: pd.DataFrame, acts: list[tuple[Rule, pd.Index]]) -> pd.Data
         elif rule.action == "keep out of fit":
             frame.loc[rows, "in_fit"] = False
         else:
-            frame.loc[rows, rule.action.split()[1:]] = np.nan
+            for column in rule.action.split()[1:]:
+                frame.loc[rows, column] = np.nan if frame[column].dtype.kind == "f" else ""
     return frame[~dropped] if dropped.any() else frame

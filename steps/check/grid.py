@@ -5,36 +5,22 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from .arrays import combined_ids, group_ids, log_of_positive, median, shifted, ticks, values, window
+from .arrays import MonthGrid, combined_ids, group_ids, log_of_positive, median, shifted, ticks, values, window
 
 
-class SalesGrid:
+class SalesGrid(MonthGrid):
     """Rows of `sales` summed to the series that `keys` tell apart. A month with no value is NaN."""
 
     def __init__(self, frame: pd.DataFrame, keys: list[str]) -> None:
+        super().__init__(group_ids(frame, keys), ticks(frame["month"], "M"))
         self.frame = frame
-        self.series = group_ids(frame, keys)
-        months = ticks(frame["month"], "M")
-        self.month = months - months.min()
-        self.shape = (int(self.series.max()) + 1, int(self.month.max()) + 1)
-        self.cell = self.series * self.shape[1] + self.month
         self.leads = ~pd.Index(self.cell).duplicated()
         self.territory = np.zeros(self.shape[0], dtype=np.int64)
-        self.territory[self.series] = group_ids(frame, ["territory"])
+        self.territory[self.group] = group_ids(frame, ["territory"])
         self.sales = self.summed(values(frame, "sales_mwh"))
         self.customers = self.summed(values(frame, "customers"))
         self.known = np.isfinite(self.sales)
         self.last = np.where(self.known, np.arange(self.shape[1]), -1).max(axis=1)
-
-    def summed(self, column: np.ndarray) -> np.ndarray:
-        known = np.isfinite(column)
-        size = self.shape[0] * self.shape[1]
-        total = np.bincount(self.cell[known], column[known], size)
-        return np.where(np.bincount(self.cell[known], minlength=size) > 0, total, np.nan).reshape(self.shape)
-
-    def on_rows(self, grid: np.ndarray) -> np.ndarray:
-        """Each cell's value on every row that is summed into it."""
-        return grid[self.series, self.month].astype(float)
 
     def once(self, grid: np.ndarray) -> np.ndarray:
         """Each cell's value on its first row only, so that a month of 21 cycles is judged once."""
@@ -49,6 +35,21 @@ class SalesGrid:
         order = np.argsort(self.territory, kind="stable")
         starts = np.flatnonzero(np.diff(self.territory[order], prepend=-1))
         return reduce.reduceat(grid[order], starts, axis=0)[self.territory]
+
+    def in_all_classes(self, flags: np.ndarray) -> np.ndarray:
+        """The flagged cells in whose month every series of the territory that has sales is flagged."""
+        return flags & self.in_territory(flags | ~(np.abs(self.sales) > 0), np.logical_and)
+
+    @cached_property
+    def revenue(self) -> np.ndarray:
+        return self.summed(values(self.frame, "revenue_usd"))
+
+    @cached_property
+    def territory_mwh(self) -> np.ndarray:
+        """For each series, its territory's mean sales a month over the last twelve that have any."""
+        total = self.in_territory(np.abs(np.nan_to_num(self.sales)), np.add)
+        is_counted = (total > 0) & (np.cumsum(total[:, ::-1] > 0, axis=1)[:, ::-1] <= 12)
+        return (total * is_counted).sum(axis=1) / is_counted.sum(axis=1)
 
     @cached_property
     def cycles(self) -> np.ndarray:
@@ -73,9 +74,14 @@ class SalesGrid:
         return log_of_positive(self.sales) - np.nan_to_num(self.season)
 
     @cached_property
+    def level(self) -> np.ndarray:
+        """The median of `adjusted` over the nine months around."""
+        return median(window(self.adjusted, -4, 4))
+
+    @cached_property
     def usual(self) -> np.ndarray:
         """What the months around it and the season suggest for each month [MWh]."""
-        return np.exp(median(window(self.adjusted, -4, 4)) + np.nan_to_num(self.season))
+        return np.exp(self.level + np.nan_to_num(self.season))
 
     @cached_property
     def swing(self) -> np.ndarray:

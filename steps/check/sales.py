@@ -4,51 +4,45 @@ import numpy as np
 import pandas as pd
 
 from ...models.sales.off_season import off_season
+from ...project.settings import Settings
 from .arrays import Columns, by_group, log_of_positive, median, run_lengths, shifted, values, window
 from .grid import SalesGrid
+from .sizes import size_columns
+from .transfers import transfers
+from .units import sales_scale
+
+_EXPLAINED_BY_A_TRANSFER = (
+    *("history_months", "months_behind", "unpaired_mwh", "share_of_usual", "level_ratio", "reclassified", "rebill"),
+    *("customer_change", "billed_share", "swing", "months_unchanged", "given_revenue_usd"),
+)
 
 
-def sales_columns(frame: pd.DataFrame) -> Columns:
+def sales_columns(frame: pd.DataFrame, _: Settings) -> Columns:
     series = SalesGrid(frame, ["territory", "customer_class", "region"])
     totals = SalesGrid(frame, ["territory"])
-    return {
+    moved, negative = transfers(series), series.sales < 0
+    scale = sales_scale(series, *moved.amounts)
+    columns = {
         "given_mwh": values(frame, "sales_mwh"),
+        "given_revenue_usd": values(frame, "revenue_usd"),
         "month_mwh": series.on_rows(series.sales),
         "usual_mwh": series.on_rows(series.usual),
         "month_customers": series.on_rows(series.customers),
-        **_units(series),
+        "scale": series.on_rows(scale),
+        "other_unit": series.once(scale != 1),
+        "negative_months": series.once(
+            np.maximum(run_lengths(negative), 2 * run_lengths(series.in_all_classes(negative)))
+        ),
+        **moved.columns,
         **_history(series, totals),
         **_odd_months(series),
         **_customers(series),
         **_reclassified(series),
         **_last_month(series, totals),
+        **size_columns(series),
     }
-
-
-def _units(grid: SalesGrid) -> Columns:
-    """A slip of units or sign lasts for months, or hits every class at once."""
-
-    def decades_from_median(amounts: np.ndarray) -> np.ndarray:
-        logs = log_of_positive(np.abs(amounts))
-        # A median that is one of the values, so that it cannot fall between two units used for equally long.
-        middle = np.maximum(np.isfinite(logs).sum(axis=1, keepdims=True) - 1, 0) // 2
-        return (logs - np.take_along_axis(np.sort(logs, axis=1), middle, axis=1)) / np.log(10)
-
-    def in_all_classes(flags: np.ndarray) -> np.ndarray:
-        return flags & grid.in_territory(flags | ~(np.abs(grid.sales) > 0), np.logical_and)
-
-    decades = decades_from_median(grid.sales)
-    thousandfold = np.abs(decades) > 2.5
-    revenue = grid.summed(values(grid.frame, "revenue_usd"))
-    truly_so = (np.abs(decades - decades_from_median(revenue)) < 1) | (
-        np.abs(decades - decades_from_median(grid.customers)) < 1
-    )
-    alone = run_lengths(thousandfold & ~truly_so & (np.abs(decades) < 3.5)) >= 6
-    negative = grid.sales < 0
-    return {
-        "scale": grid.once(np.where(alone | in_all_classes(thousandfold), 10**decades, 1)),
-        "negative_months": grid.once(np.maximum(run_lengths(negative), 2 * run_lengths(in_all_classes(negative)))),
-    }
+    is_explained = series.on_rows(moved.explained) == 1
+    return columns | {name: np.where(is_explained, np.nan, columns[name]) for name in _EXPLAINED_BY_A_TRANSFER}
 
 
 def _history(series: SalesGrid, totals: SalesGrid) -> Columns:
@@ -130,7 +124,7 @@ def _reclassified(grid: SalesGrid) -> Columns:
 
 def _last_month(series: SalesGrid, totals: SalesGrid) -> Columns:
     """The share of the territory's last month that seems to be billed, where that is clearly not all of it."""
-    is_last = series.month == series.in_territory(series.last, np.maximum)[series.series]
+    is_last = series.month == series.in_territory(series.last, np.maximum)[series.group]
     share = np.fmin(_billed_share(totals, swings=3), _billed_share(series, swings=6))
     columns = {}
     if "cycle" in series.frame:

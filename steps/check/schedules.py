@@ -3,13 +3,17 @@
 import numpy as np
 import pandas as pd
 
+from ...project.settings import Settings
 from .arrays import Columns, by_group, group_ids, log_of_positive, neighbours, ticks, values
 
+UNIT_FACTOR = 5
+"""No steady driver moves this many times over in a period, and stays there."""
 
-def billing_columns(frame: pd.DataFrame) -> Columns:
+
+def billing_columns(frame: pd.DataFrame, _: Settings) -> Columns:
     cycle = group_ids(frame, ["territory", "schedule", "region", "cycle"])
     month, day = ticks(frame["month"], "M"), ticks(frame["read_date"], "D")
-    before, _ = neighbours(cycle, month)
+    before = neighbours(cycle, month)[0]
     step = np.where(month > month[before], month - month[before], np.nan)
     usual_step = np.where(by_group(step == 1, cycle, "sum") >= by_group(step == 2, cycle, "sum"), 1, 2)
     days = np.where(step > 0, day - day[before], np.nan)
@@ -23,39 +27,72 @@ def billing_columns(frame: pd.DataFrame) -> Columns:
     }
 
 
-def driver_columns(frame: pd.DataFrame) -> Columns:
-    series = group_ids(frame, ["territory", "series", "scenario", "period_months"])
-    value = values(frame, "value")
-    before, gap = _gaps(frame, series)
+def driver_columns(frame: pd.DataFrame, _: Settings) -> Columns:
+    run = group_ids(frame, ["territory", "series", "scenario", "period_months"])
+    series, value = group_ids(frame, ["territory", "series"]), values(frame, "value")
+    before, gap = _gaps(frame, run)
+    is_first = before == np.arange(len(frame))
+    before = np.where(is_first, _history_before(frame, series), before)
     change = log_of_positive(value) - log_of_positive(value[before])
-    steady = by_group(np.abs(change), series, "median") < 0.1
+    # A flow's year is twelve of its months, and only the settings say which series are flows.
+    lengths = np.log(values(frame, "period_months") / values(frame, "period_months")[before])
+    change = np.where(np.abs(change - lengths) < np.abs(change), change - lengths, change)
+    moves = np.where(before == np.arange(len(frame)), np.nan, np.abs(change))
+    steady = by_group(np.where(is_first, np.nan, moves), series, "median") < 0.1
+    other_unit = np.zeros(len(frame), dtype=bool)
+    jumps, start = np.flatnonzero(steady & (moves > np.log(UNIT_FACTOR))).tolist(), ticks(frame["period_start"], "M")
+    rows_of = pd.Series(series).groupby(series).indices if jumps else {}
+    for row in jumps:
+        own = rows_of[series[row]]
+        later = own[(run[own] == run[row]) & (start[own] >= start[row]) & (start[own] < start[row] + 24)]
+        other_unit[row] = _is_other_unit(float(value[before[row]]), value[row], value[later], moves[own])
     return {
         "months_missing": np.maximum(gap, 0),
         "value_before": value[before],
-        "ratio": np.where(steady, np.exp(change), np.nan),
+        "times": np.exp(change),
+        "other_unit": other_unit,
+        "ratio": np.where(steady & ~other_unit, np.exp(change), np.nan),
     }
 
 
-def layer_columns(frame: pd.DataFrame) -> Columns:
+def _history_before(frame: pd.DataFrame, series: np.ndarray) -> np.ndarray:
+    """For each row, the series' latest earlier one that has no scenario. Its own position if there is none."""
+    is_history = (frame["scenario"] == "").to_numpy() if "scenario" in frame else np.ones(len(frame), dtype=bool)
+    order = np.lexsort((is_history, ticks(frame["period_start"], "M"), series))
+    latest = np.maximum.accumulate(np.where(is_history[order], np.arange(len(order)), -1))
+    latest = np.append(-1, latest[:-1])
+    found = np.empty_like(order)
+    found[order] = np.where((latest >= 0) & (series[order[latest]] == series[order]), order[latest], order)
+    return found
+
+
+def _is_other_unit(before: float, after: float, later: np.ndarray, moves: np.ndarray) -> bool:
+    """Whether a jump lasts, in a series that always moves a little. A shock fades, and a plan moves in steps."""
+    kept = np.log(np.abs(np.median(later)) / before) / np.log(after / before)
+    ordinary = moves[moves < np.log(UNIT_FACTOR)]
+    return kept > 0.8 and len(ordinary) >= 3 and np.median(ordinary) > 0 and np.quantile(ordinary, 0.95) < 0.25
+
+
+def layer_columns(frame: pd.DataFrame, _: Settings) -> Columns:
     before, gap = _gaps(frame, group_ids(frame, ["territory", "layer", "customer_class"]))
     return {"overlaps": _with_earlier(gap < 0, before), "months_missing": np.maximum(gap, 0)}
 
 
-def adoption_columns(frame: pd.DataFrame) -> Columns:
-    before, _ = neighbours(group_ids(frame, ["territory", "technology"]), ticks(frame["month"], "M"))
+def adoption_columns(frame: pd.DataFrame, _: Settings) -> Columns:
+    before = neighbours(group_ids(frame, ["territory", "technology"]), ticks(frame["month"], "M"))[0]
     units = values(frame, "units")
     return {"units_before": units[before], "units_added": units - units[before]}
 
 
-def facility_columns(frame: pd.DataFrame) -> Columns:
+def facility_columns(frame: pd.DataFrame, _: Settings) -> Columns:
     if "retired_date" not in frame:
         return {}
     return {"days_in_service": (frame["retired_date"] - frame["online_date"]).dt.days.to_numpy(dtype=float)}
 
 
-def end_use_columns(frame: pd.DataFrame) -> Columns:
+def end_use_columns(frame: pd.DataFrame, _: Settings) -> Columns:
     end_use = group_ids(frame, ["territory", "customer_class", "end_use"])
-    before, _ = neighbours(end_use, values(frame, "year"))
+    before = neighbours(end_use, values(frame, "year"))[0]
     group = group_ids(frame, ["group"])
     rated, metered = (by_group(values(frame, name), end_use, "count") for name in ("efficiency", "uec_kwh"))
     return {
@@ -65,11 +102,11 @@ def end_use_columns(frame: pd.DataFrame) -> Columns:
     }
 
 
-def multiplier_columns(frame: pd.DataFrame) -> Columns:
+def multiplier_columns(frame: pd.DataFrame, _: Settings) -> Columns:
     return _completeness(frame, "end_use", "multiplier")
 
 
-def shape_columns(frame: pd.DataFrame) -> Columns:
+def shape_columns(frame: pd.DataFrame, _: Settings) -> Columns:
     return _completeness(frame, "shape", "value")
 
 
@@ -85,7 +122,7 @@ def _completeness(frame: pd.DataFrame, name: str, amount: str) -> Columns:
 def _gaps(frame: pd.DataFrame, series: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Each period's predecessor, and the months between them: negative where they overlap."""
     start = ticks(frame["period_start"], "M")
-    before, _ = neighbours(series, start)
+    before = neighbours(series, start)[0]
     gap = start - (start + frame["period_months"].to_numpy())[before]
     return before, np.where(before == np.arange(len(frame)), 0, gap)
 

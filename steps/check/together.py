@@ -10,6 +10,7 @@ from ...common.findings import Finding, Output
 from ...common.names import fold
 from ...common.wording import count
 from ...project.settings import Settings
+from .witnesses import degree_days_fit_sales, sales_follow_load
 
 _SHOWN = 6
 
@@ -22,6 +23,11 @@ def check_together(settings: Settings, inputs: Mapping[str, pd.DataFrame]) -> Ou
         findings += _cycles_are_scheduled(sales, inputs["billing_cycles"])
     if "accounting" in inputs:
         findings += _books_agree(sales, months, inputs["accounting"], settings.checks.accounting_tolerance)
+    with np.errstate(all="ignore"):
+        if "degree_days" in inputs and "weather" not in inputs:
+            findings += degree_days_fit_sales(sales, inputs["degree_days"])
+        if "hourly_load" in inputs:
+            findings += sales_follow_load(sales, inputs["hourly_load"], settings.timezone)
     return Output(findings=findings)
 
 
@@ -88,10 +94,11 @@ def _books_agree(sales: pd.DataFrame, months: np.ndarray, books: pd.DataFrame, t
             f"{count(shared.size, 'month')}. The bills are used. "
             "Look for a missing class or cycle, or for unbilled sales in the books."
         )
+        size_pct = 100 * np.abs(billed_mwh - booked_mwh)[-12:].sum() / max(np.abs(billed_mwh[-12:]).sum(), 1e-9)
         evidence = "; ".join(
             f"{shared[i]}: billed {billed_mwh[i]:,.0f} MWh, books {booked_mwh[i]:,.0f} MWh" for i in apart[:_SHOWN]
         )
-        findings.append(Finding("accounting_mismatch", message, "accounting", evidence))
+        findings.append(Finding("accounting_mismatch", message, "accounting", evidence, size_pct=size_pct))
     if billed_months[-1] not in shared:
         message = f"The last bills, of {billed_months[-1]}, have no accounting total to be checked against."
         evidence = f"books from {booked_months.min()} to {booked_months.max()}"

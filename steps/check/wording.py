@@ -40,25 +40,33 @@ class Wording:
         self.suite, self.judged, self.timezone = suite, judged, timezone
         self.given = [name for name in given if name not in (*_PLACE, "territory")]
 
-    def findings(self, rule: Rule, rows: np.ndarray) -> list[Finding]:
-        """One for each territory and subject."""
+    def findings(self, rule: Rule, rows: np.ndarray, warn_from_pct: float = 0) -> list[Finding]:
+        """One for each territory and subject, with its largest rows as evidence, or else its first."""
         group = self._groups(rule, rows)
         counts = np.bincount(group)
-        shown = pd.Series(group).groupby(group).cumcount().to_numpy() < _SHOWN
+        sizes = pd.Series(self.judged[rule.size].to_numpy()[rows] if rule.size else np.full(len(rows), np.nan))
+        largest_pct = sizes.groupby(group).max().to_numpy()
+        ranks = sizes.fillna(0) if rule.note_if_small else pd.Series(0, sizes.index)
+        shown = ranks.groupby(group).rank(method="first", ascending=False).to_numpy() <= _SHOWN
         examples: dict[int, list[dict[str, Any]]] = {}
         for number, record in zip(group[shown], self._records(rule, rows[shown]), strict=True):
             examples.setdefault(number, []).append(record)
-        severity = "note" if rule.severity == "note" else "warning"
         findings = []
         for number, records in examples.items():
             first, count = records[0], counts[number]
             evidence = "; ".join(f"{self._evidence(rule, record)} (row {record['row']})" for record in records)
             more = f"; and {count - len(records):,} more" if count > len(records) else ""
             sources = ", ".join(dict.fromkeys(record["source"] for record in records))
-            message = _message(rule, first, count)
+            is_note = rule.severity == "note" or (rule.note_if_small and largest_pct[number] < warn_from_pct)
             findings.append(
                 Finding(
-                    rule.code, message, first["subject"], f"{sources}: {evidence}{more}", severity, first["territory"]
+                    rule.code,
+                    _message(rule, first, count),
+                    first["subject"],
+                    f"{sources}: {evidence}{more}",
+                    "note" if is_note else "warning",
+                    first["territory"],
+                    largest_pct[number],
                 )
             )
         return findings

@@ -9,8 +9,12 @@ from ...common.horizon import Horizon
 from ...common.names import WHOLE_CLASS
 from ...models.calendar.periods import month_number, month_numbers
 from ...models.sales.off_season import off_season
+from ...models.sales.transfers import find_transfers
 
 LEAD_IN_MONTHS = 24
+MONTHS_TO_SETTLE = 6
+"""The equations take this long to see that a class has ended, and to fit a new one. Until then, a class that was
+folded or split is forecast as it was before. The input checks report it."""
 
 
 @dataclass(frozen=True)
@@ -52,5 +56,9 @@ def sales_history(sales: pd.DataFrame, horizon: Horizon) -> SalesHistory:
     if "in_fit" in sales:
         in_fit &= summed(~sales["in_fit"].to_numpy(dtype=bool)) == 0
     series = [(str(classes[code // len(regions)]), str(regions[code % len(regions)])) for code in codes]
+    customers, history = total("customers"), slice(last + 1 - months[0])
+    for transfer in find_transfers(sales_mwh[:, history], customers[:, history], series):
+        if history.stop - transfer.month < MONTHS_TO_SETTLE:
+            in_fit[list(transfer.sources + transfer.targets), transfer.month :] = False
     unbilled = off_season(~np.isnan(sales_mwh), LEAD_IN_MONTHS, last - months[0])
-    return SalesHistory(series, months, sales_mwh, total("customers"), total("revenue_usd"), in_fit, unbilled)
+    return SalesHistory(series, months, sales_mwh, customers, total("revenue_usd"), in_fit, unbilled)

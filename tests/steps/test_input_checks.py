@@ -14,7 +14,7 @@ from loadbook.readers.catalog import INPUT_NAMES
 from loadbook.readers.options import InputOptions
 from loadbook.readers.read import read_input
 from loadbook.steps.check import check_input, check_together
-from loadbook.steps.check.each import DERIVED, key_columns
+from loadbook.steps.check.each import DERIVED, key_columns, with_columns
 from loadbook.steps.check.wording import Wording
 
 SETTINGS = Settings(timezone="America/New_York")
@@ -36,6 +36,7 @@ def clean_inputs():
     )
     hours = pd.date_range("2022-01-01 05:00", periods=8760, freq="h", tz="UTC")
     hourly_f = 52 - 24 * np.cos(np.arange(8760) / 1394) + random.normal(0, 2, 8760)
+    day_mw = np.resize([0, 0, 0, 0, 0, 20, 90, 150, *[160] * 9, 260, 300, 280, 200, 120, 60, 20], 8760)
     winter = np.cos((MONTHS.month.to_numpy() - 1) * np.pi / 6)
     years = pd.date_range("2019", periods=5, freq="YS")
     columns = {
@@ -62,9 +63,19 @@ def clean_inputs():
             "customers": 9.0,
         },
         "drivers": {"series": "gdp", "period_start": MONTHS, "period_months": 1, "value": 100.0 + np.arange(60)},
-        "hourly_load": {"hour_start": hours, "load_mw": 900 + hourly_f, "temperature_f": hourly_f, "wholesale_mw": 5.0},
-        "class_load": {"hour_start": hours, "customer_class": "homes", "load_mw": 400 + hourly_f},
-        "monthly_peaks": {"month": MONTHS, "peak_mw": 4.0 + winter, "net_energy_mwh": 1.05 * (mwh[:60] + mwh[60:])},
+        "hourly_load": {
+            "hour_start": hours,
+            "load_mw": 900 + day_mw + hourly_f,
+            "temperature_f": hourly_f,
+            "wholesale_mw": 5.0,
+        },
+        "class_load": {"hour_start": hours, "customer_class": "homes", "load_mw": 400 + day_mw + hourly_f},
+        "monthly_peaks": {
+            "month": MONTHS,
+            "peak_mw": 5.0 + winter,
+            "peak_time": MONTHS.strftime("%Y-%m-09 18:00"),
+            "net_energy_mwh": 1.05 * (mwh[:60] + mwh[60:]),
+        },
         "accounting": {"month": MONTHS, "sales_mwh": mwh[:60] + mwh[60:]},
         "end_uses": {
             "year": years.year,
@@ -146,10 +157,33 @@ def swapped(first, second):
     return lambda frame: frame.assign(**{first: frame[second], second: frame[first]})
 
 
+def moved_to(name, rows, share):
+    """That share of the rows' sales, customers and revenue goes to the class `name`."""
+
+    def change(frame):
+        amounts = ["sales_mwh", "customers", "revenue_usd"]
+        moved = put(ALL, customer_class=name, **dict.fromkeys(amounts, times(share)))(frame.loc[rows])
+        rest = without(rows) if share == 1 else put(rows, **dict.fromkeys(amounts, times(1 - share)))
+        both = pd.concat([rest(frame), moved]).groupby(["customer_class", "month"], as_index=False)
+        return both.agg(
+            dict.fromkeys(frame.columns.drop(["customer_class", "month"]), "first") | dict.fromkeys(amounts, "sum")
+        )
+
+    return change
+
+
+def hours_late(hours, first=6000):
+    return put(slice(first, None), load_mw=lambda mw: np.roll(mw, hours))
+
+
 ALL = slice(None)
 DERIVED_FAULTS = {
     "sales": {
-        "scale": put(slice(12, 23), sales_mwh=times(1000)),
+        "other_unit": put(slice(12, 23), sales_mwh=times(1000)),
+        "renamed": moved_to("flats", slice(57, 59), 1),
+        "folded": moved_to("shops", slice(57, 59), 1),
+        "split": moved_to("flats", slice(57, 59), 0.4),
+        "given_revenue_usd": put(30, revenue_usd=0.0),
         "negative_months": put(slice(12, 23), sales_mwh=times(-1)),
         "months_adrift": put(59, month=pd.Timestamp("2032-12")),
         "longest_history_months": lambda frame: frame[frame.month < "2019-07"],
@@ -174,6 +208,7 @@ DERIVED_FAULTS = {
     "weather": {
         "tenths_share": put(ALL, tmax_f=tenths, tmin_f=tenths),
         "celsius": put(ALL, tmax_f=celsius, tmin_f=celsius),
+        "placeholder": put(slice(700, 709), tmax_f=0.0, tmin_f=0.0),
         "crossed_share": swapped("tmax_f", "tmin_f"),
         "history_days": lambda frame: frame[frame.date < "2019-10"],
         "high_surprise": put(10, tmax_f=95.0),
@@ -186,7 +221,9 @@ DERIVED_FAULTS = {
     },
     "degree_days": {
         "history_months": without(slice(6, 59)),
-        "july_over_january": swapped("hdd", "cdd"),
+        "summer_over_winter": swapped("hdd", "cdd"),
+        "placeholder": put(slice(54, 59), hdd=0.0, cdd=0.0),
+        "other_unit": put(slice(48, 59), hdd=times(1 / 1.8), cdd=times(1 / 1.8)),
         "months_missing": without([30]),
     },
     "billing_cycles": {
@@ -195,11 +232,27 @@ DERIVED_FAULTS = {
         "reads_missing": without([30]),
         "days_per_month": put(30, read_date=pd.Timestamp("2021-07-01")),
     },
-    "drivers": {"months_missing": without([30]), "ratio": put(slice(30, 59), value=times(1000))},
+    "drivers": {
+        "months_missing": without([30]),
+        "ratio": put(30, value=times(1000)),
+        "other_unit": put(slice(30, 59), value=times(1000)),
+    },
+    "class_load": {"other_unit": put(slice(7000, None), load_mw=times(1000)), "clock_hours": hours_late(5)},
+    "monthly_peaks": {
+        "other_unit": put(slice(57, 59), peak_mw=times(1000)),
+        "load_factor": put(30, peak_mw=2.0),
+        "usual_load_factor": put(ALL, peak_mw=times(1000)),
+        "time_unread": put(30, peak_time="2021-07-32"),
+        "time_outside": put(30, peak_time="2021-09-07 18:00"),
+    },
     "hourly_load": {
         "minutes_off": put(5, hour_start=lambda hour: hour + pd.Timedelta(minutes=15)),
-        "scale": put(slice(0, 2000), load_mw=times(1000)),
-        "month_mw": put(slice(0, 2000), load_mw=times(-1)),
+        "other_unit": put(slice(0, 2000), load_mw=times(1000)),
+        "night_mw": put(slice(0, 2000), load_mw=times(-1)),
+        "clock_hours": hours_late(5),
+        "exports": put([11, 12], load_mw=-40.0),
+        "other_mw": put(2, load_mw=-40.0),
+        "placeholder": put(slice(8000, 8100), temperature_f=0.0),
         "tenths_share": put(ALL, temperature_f=tenths),
         "celsius": put(ALL, temperature_f=celsius),
         "spike_f": put(4400, temperature_f=0.0),
@@ -273,8 +326,8 @@ RULES = [(name, rule) for name in INPUT_NAMES for rule in (*load_suite(name).giv
 def test_each_expectation_trips_and_can_be_worded(name, rule):
     suite, frame = load_suite(name), fault_for(name, rule)(CLEAN[name]).reset_index(drop=True)
     with np.errstate(all="ignore"):
-        columns = DERIVED[name](frame) if rule in suite.derived else key_columns(frame, SPECS[name].key)
-    judged = frame.assign(**{column: values.astype(float) for column, values in columns.items()})
+        columns = DERIVED[name](frame, SETTINGS) if rule in suite.derived else key_columns(frame, SPECS[name].key)
+    judged = with_columns(frame, columns)
     (failure,) = run_rules([rule], judged, SETTINGS.checks.model_dump())
     wording = Wording(suite, judged, list(frame), "UTC")
     if rule.severity == "error":
@@ -330,6 +383,8 @@ BOTH_CLASSES = [*range(48, 60), *range(108, 120)]
         ("sales", put(BOTH_CLASSES, sales_mwh=times(1000), revenue_usd=times(1000)), "kWh"),
         ("sales", put(BOTH_CLASSES, sales_mwh=times(0.001)), "change of unit"),
         ("sales", put([59, 119], sales_mwh=times(1000)), "kWh"),
+        ("sales", put(slice(40, 59), sales_mwh=times(100)), "change of unit"),
+        ("sales", put(slice(40, 59), sales_mwh=times(1000), revenue_usd=times(1000)), "kWh"),
         ("sales", put(slice(48, 59), sales_mwh=times(-1)), "flipped sign"),
         ("sales", put(ALL, sales_mwh=times(-1)), "flipped sign"),
         ("weather", put(ALL, tmax_f=celsius, tmin_f=celsius), "Celsius"),
@@ -350,7 +405,7 @@ def test_a_slip_is_refused_with_its_likely_cause(name, change, cause):
 
 
 def test_a_judgement_can_be_overruled():
-    change = DERIVED_FAULTS["sales"]["scale"]
+    change = DERIVED_FAULTS["sales"]["other_unit"]
     assert "accept: [sales_scale]" in refusal("sales", change)
     assert "sales_scale" in codes(outcome("sales", change, Settings(checks={"accept": ["sales_scale"]})))
 
@@ -361,8 +416,14 @@ def test_a_judgement_can_be_overruled():
         (put(30, revenue_usd=0.0), "revenue_not_positive"),
         (put(30, sales_mwh=-5.0), "sales_not_positive"),
         (DERIVED_FAULTS["sales"]["rebill"], "rebill"),
-        (put(slice(40, 59), sales_mwh=times(100)), "sales_jump"),
-        (put(slice(40, 59), sales_mwh=times(1000), revenue_usd=times(1000)), "sales_jump"),
+        (put(slice(40, 59), sales_mwh=times(4), revenue_usd=times(4)), "sales_jump"),
+        (
+            then(
+                put(slice(0, 59), customers=np.arange(3.0, 63)),
+                put(slice(40, 59), sales_mwh=times(0.001), revenue_usd=times(0.001)),
+            ),
+            "sales_jump",
+        ),
         (put(slice(0, 59), customers=5000.0), "customers_constant"),
         (put(slice(0, 59), customers=nan), "customers_missing"),
         (put(slice(0, 59), sales_mwh=0.0), "sales_not_positive"),

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from feeds import findings_of
 from hypothesis import given, settings, strategies
 from pydantic import ValidationError
 
@@ -228,3 +229,86 @@ def test_faulty_recipes_are_named():
     with pytest.raises(InputError, match="Did you mean `county`"):
         run(row, series={"conty": {"extend": "hold"}})
     assert "a" not in run(row, derived={"a": half | {"of": "parish"}}, elsewhere=["parish"]).tables["drivers"]
+
+
+PEOPLE = 1000 * 1.01 ** np.arange(15)
+"""From 2010. Its outlook begins at position 10, in 2020."""
+
+
+def rebased(output):
+    return [finding for finding in output.findings if finding.code == "driver_rebased"]
+
+
+@pytest.mark.parametrize("factor", [1.1, 0.9, 3])
+@pytest.mark.parametrize("scenario", ["", "baseline"])
+def test_a_rebased_outlook_is_warned_of_and_can_be_linked(factor, scenario):
+    rows = series("people", "2010", PEOPLE[:10], 12), series("people", "2020", factor * PEOPLE[10:], 12, scenario)
+    (finding,) = rebased(run(*rows))
+    assert f"people steps {factor - 1:+.1%} in 2020-01" in finding.message
+    assert finding.size_pct == pytest.approx(100 * abs(factor**0.5 - 1), abs=0.001)
+    for link in (True, "2020-01"):
+        output = run(*rows, series={"people": {"link": link}})
+        assert annual(output, "people").to_numpy() == pytest.approx(PEOPLE)
+        assert f"multiplied by {1 / factor:.6g}" in messages(output, "driver_linked")[0]
+        assert rebased(output) == []
+
+
+def test_every_outlook_is_checked_once_whichever_is_chosen():
+    history = series("people", "2010", PEOPLE[:10], 12)
+    outlooks = (
+        series("people", "2020", PEOPLE[10:], 12, "baseline"),
+        series("people", "2022", 1.2 * PEOPLE[12:], 12, "high"),
+    )
+    in_base, in_high = (rebased(run(history, *outlooks, outlook=name)) for name in ("baseline", "high"))
+    assert in_base == in_high
+    assert [finding.subject for finding in in_base] == ["people / high"]
+
+
+def test_an_outlook_that_overlaps_the_history_is_linked_where_they_meet():
+    vendor = series("people", "2018", [40, 50, 60, 66], 12, "baseline")
+    output = run(series("people", "2010", PEOPLE[:10], 12), vendor, months=24, series={"people": {"link": True}})
+    assert annual(output, "people").to_numpy() == pytest.approx([*PEOPLE[:10], 1.2 * PEOPLE[9], 1.32 * PEOPLE[9]])
+
+
+def test_a_seasonal_history_joins_a_quarterly_outlook():
+    jobs = np.tile(SEASON, 8) * 1.002 ** np.arange(96)
+    history, quarters = series("jobs", "2014", jobs[:72]), jobs[72:].reshape(-1, 3).mean(axis=1)
+    assert rebased(run(history, series("jobs", "2020", quarters, 3, "baseline"))) == []
+    rows = history, series("jobs", "2020", 0.9 * quarters, 3, "baseline")
+    assert "steps -10.0%" in rebased(run(*rows))[0].message
+    linked = monthly(run(*rows, series={"jobs": {"link": True}}), "jobs")
+    assert linked["2020":].mean() == pytest.approx(quarters.mean())
+
+
+def test_a_real_shock_is_not_a_rebasing():
+    calm = np.random.default_rng(0).normal(1, 0.001, 144)
+    recovering = series("jobs", "2010", calm * np.append(np.ones(120), 1 - 0.15 * 0.8 ** np.arange(24)))
+    lasting = series("jobs", "2010", calm * np.append(np.ones(120), np.full(24, 0.9)))
+    prices = series("cpi", "2010", calm[::-1] * np.append(np.ones(120), np.full(24, 0.985)))
+    assert rebased(run(recovering)) == rebased(run(lasting, last="2019-09")) == rebased(run(lasting, prices)) == []
+    assert len(rebased(run(lasting))) == 1
+
+
+def test_a_link_that_cannot_be_made_says_why():
+    with pytest.raises(InputError, match="no period of people starts in 2020-03"):
+        run(series("people", "2010", PEOPLE, 12), series={"people": {"link": "2020-03"}})
+    with pytest.raises(InputError, match="above zero"):
+        run(series("gap", "2010", PEOPLE - 1100, 12), series={"gap": {"link": True}})
+
+
+def test_another_unit_is_found_in_any_outlook_but_not_in_a_plan_a_flow_or_a_shock():
+    history, outlook = series("people", "2010", PEOPLE[:10], 12), series("people", "2020", PEOPLE[10:], 12, "baseline")
+    jobless = 3 * np.random.default_rng(0).normal(1, 0.02, 60) * np.append(np.ones(30), 1 + 7 * 0.8 ** np.arange(30))
+    variants = {
+        "people / high": pd.concat([history, outlook, series("people", "2020", PEOPLE[10:] / 1000, 12, "high")]),
+        "people / mid": pd.concat([history, series("people", "2016", PEOPLE[6:] / 11, 12, "mid")]),
+        "people": series("people", "2010", [*PEOPLE[:14], 1000 * PEOPLE[14]], 12),
+        "plan": series("servers_mw", "2010", [5] * 10 + [50] * 5, 12),
+        "flow": pd.concat(
+            [series("starts", "2019", PEOPLE[:12]), series("starts", "2020", 12 * PEOPLE[12:], 12, "mid")]
+        ),
+        "shock": series("jobless", "2017", jobless),
+    }
+    found = findings_of("drivers", variants)
+    stopped = {name: [one.subject for one in own if one.code == "driver_scale"] for name, own in found.items()}
+    assert stopped == {name: [name] * name.startswith("people") for name in variants}
