@@ -1,6 +1,7 @@
 import os
 import shutil
 import tempfile
+from contextlib import closing
 from pathlib import Path
 
 import pytest
@@ -50,3 +51,14 @@ def server(tmp_path_factory):
         yield running.url
     finally:
         running.stop(patience_seconds=10)
+
+
+@pytest.fixture(scope="session")
+def start():
+    """Starts a command as a real process, without the wait for its imports."""
+    from forked import Forker
+
+    if not hasattr(os, "fork"):
+        pytest.skip("needs fork")
+    with closing(Forker()) as forker:
+        yield forker.start
