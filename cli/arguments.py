@@ -109,9 +109,16 @@ def _parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentPars
     add = command("running.serve", "run Prefect's server, a worker and the schedules", "acme", json=False)
     add("--port", type=_between(0, 65535), default=4200, help="the port on 127.0.0.1 (default: 4200)")
 
+    command("running.alerts", "send a trial alert by each channel in the settings", "acme")
+
     add = command("published.releases", "list the releases", "acme", "acme --verify", "acme --prune 12")
     add("--verify", action="store_true", help="check every file of every release against its manifest")
-    add("--prune", type=_between(1, 10**6), metavar="N", help="delete all but the newest N, the signed and the current")
+    add(
+        "--prune",
+        type=_between(1, 10**6),
+        metavar="N",
+        help="delete all but the newest N, the signed and the current, and empty the cache",
+    )
 
     add = command("published.diff", "explain the change between two releases", "acme", "acme signed current")
     add("old", nargs="?", metavar="OLD", help=f"{RELEASE} (default: the forecast before NEW)")
@@ -120,11 +127,14 @@ def _parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentPars
 
     add = command("published.sign", "record who approved a release", 'acme --by "Chief Financial Officer"')
     add("release", nargs="?", default="current", metavar="RELEASE", help=f"{RELEASE} (default: current)")
-    add("--by", required=True, metavar="NAME", help="who approved it")
+    add("--by", required=True, metavar="NAME", help="who approved it, or who withdraws the signature")
     add("--note", default="", metavar="TEXT", help="a remark to keep with the signature")
+    add("--withdraw", action="store_true", help="take back its signatures instead, on the record")
 
-    add = command("published.rollback", "make another release the current one", "acme", "acme signed")
+    add = command("published.rollback", "make another release current, and withdraw later ones", "acme", "acme signed")
     add("release", nargs="?", default="previous", metavar="RELEASE", help=f"{RELEASE} (default: previous)")
+    add("--by", default="", metavar="NAME", help="who decided it, for the record")
+    add("--note", default="", metavar="TEXT", help="why, for the record")
 
     add = command(
         "published.query",

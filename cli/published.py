@@ -1,6 +1,7 @@
 """Commands that work with what was published."""
 
 import csv
+import math
 import sys
 from argparse import Namespace
 from dataclasses import asdict
@@ -10,93 +11,115 @@ from ..common.errors import InputError, LoadbookError
 from ..common.names import suggest
 from ..common.wording import count
 from ..project.root import project_root
-from ..warehouse import publish
+from ..warehouse import decisions, publish, records, unfinished
 from ..warehouse import releases as stored
+from ..warehouse.store import Store
 from ..warehouse.summary import Rows
 from .terminal import print_json, print_table
 
 SHOWN_ROWS = 1000
 SHOWN_CHANGES = 60
+RARE_COLUMNS = ("withdrawn", "signature_withdrawn")
+
+
+def _project(arguments: Namespace) -> Path:
+    project = project_root(arguments.directory)
+    for warning in stored.damage_warnings(project):
+        print(warning, file=sys.stderr)
+    return project
 
 
 def releases(arguments: Namespace) -> None:
-    project = project_root(arguments.directory)
+    project = _project(arguments)
     if arguments.prune:
         with publish.project_lock(project):
             for release in publish.prunable(project, arguments.prune):
                 publish.remove(release)
                 print(f"Pruned release {release.id}.", file=sys.stderr)
-    found, current, signatures = (
-        stored.list_releases(project),
-        stored.current_release(project),
-        stored.signatures(project),
-    )
-    rows = Rows(
-        [
-            "release",
-            "kind",
-            "published_at",
-            "weather",
-            "last_actual",
-            "months",
-            "forecast_release",
-            "current",
-            "signed",
-        ],
-        [
-            (
-                *(release.id, held.kind, held.published_at, held.weather, max(held.last_actual.values(), default=None)),
-                *(held.horizon_months, held.forecast_release or None, release == current),
-                "; ".join(f"{each.by} at {each.at}" for each in signatures if each.release == release.id) or None,
-            )
-            for release, held in ((release, release.manifest) for release in found)
-        ],
-    )
+            Store(project).forget_before(unfinished.last_began(project) or math.inf)
+    listed = _listed(project)
     if arguments.json:
-        print_json(rows.records())
-    elif found:
-        print_table(rows)
+        print_json(listed)
+    elif listed:
+        rows = Rows(list(listed[0]), [tuple(row.values()) for row in listed])
+        print_table(rows.without([name for name in RARE_COLUMNS if not any(row[name] for row in listed)]))
     else:
         print("There are no releases yet. Publish one with `loadbook run`.")
     if arguments.verify:
-        if faults := [fault for release in found for fault in stored.faults(release, signatures)]:
+        if faults := decisions.faults(project):
             raise LoadbookError("\n".join([*faults, "Restore them from a backup."]))
-        print(f"Every file of {count(len(found), 'release')} is as it was published.", file=sys.stderr)
+        print(f"Every file of {count(len(listed), 'release')} is as it was published.", file=sys.stderr)
+
+
+def _listed(project: Path) -> list[dict[str, object]]:
+    current, withdrawn = stored.current_id(project), stored.withdrawn(project)
+    signatures = list(records.standing_signatures(project).values())
+    taken_back = [entry for entry in records.read(project, records.Withdrawal) if entry.signatures]
+
+    def who(entries: list[records.Signature] | list[records.Withdrawal], name: str) -> str | None:
+        return "; ".join(f"{each.by} at {each.at}" for each in entries if each.release == name) or None
+
+    return [
+        {
+            "release": held.id,
+            "kind": held.kind,
+            "published_at": held.published_at,
+            "weather": held.weather,
+            "last_actual": max(held.last_actual.values(), default=None),
+            "months": held.horizon_months,
+            "forecast_release": held.forecast_release or None,
+            "current": held.id == current,
+            "signed": who(signatures, held.id),
+            "withdrawn": held.id in withdrawn,
+            "signature_withdrawn": who(taken_back, held.id),
+        }
+        for held in (release.manifest for release in stored.list_releases(project))
+    ]
 
 
 def sign(arguments: Namespace) -> None:
-    project = project_root(arguments.directory)
+    project = _project(arguments)
     with publish.project_lock(project):
-        release = stored.find_release(project, arguments.release)
-        if release.manifest.kind != "forecast":  # What is approved is the forecast that it carries.
-            if not release.manifest.forecast_release:
-                raise InputError(f"Release {release.id} holds no forecast. Publish one with `loadbook run`.")
-            release = stored.find_release(project, release.manifest.forecast_release)
-            print(f"That release carries the forecast of release {release.id}, so that is signed.", file=sys.stderr)
-        signature = stored.sign(project, release, arguments.by, arguments.note)
+        if arguments.withdraw:
+            entry = decisions.withdraw_signature(project, arguments.release, arguments.by, arguments.note)
+        else:
+            entry = decisions.sign(project, _forecast_of(project, arguments.release), arguments.by, arguments.note)
     if arguments.json:
-        print_json(asdict(signature))
+        print_json(asdict(entry))
+    elif arguments.withdraw:
+        print(f"The signature on release {entry.release} is withdrawn by {entry.by} at {entry.at}.")
     else:
-        print(f"Release {signature.release} is signed by {signature.by} at {signature.at}.")
+        print(f"Release {entry.release} is signed by {entry.by} at {entry.at}.")
+
+
+def _forecast_of(project: Path, name: str) -> stored.Release:
+    """What is approved in a validation or a backtest is the forecast that it carries."""
+    release = stored.find_release(project, name)
+    if release.manifest.kind != "forecast":
+        if not release.manifest.forecast_release:
+            raise InputError(f"Release {release.id} holds no forecast. Publish one with `loadbook run`.")
+        release = stored.find_release(project, release.manifest.forecast_release)
+        print(f"That release carries the forecast of release {release.id}, so that is signed.", file=sys.stderr)
+    return release
 
 
 def rollback(arguments: Namespace) -> None:
-    project = project_root(arguments.directory)
+    project = _project(arguments)
     with publish.project_lock(project):
         release = stored.find_release(project, arguments.release)
-        release.require_whole()
-        if warning := publish.make_current(project, release):
-            raise LoadbookError(warning)
+        withdrawn = decisions.roll_back(project, release, arguments.by, arguments.note)
     if arguments.json:
-        print_json({"current": release.id})
-    else:
-        print(f"Release {release.id} is current. Nothing was deleted, and loadbook.yaml and inputs/ are as they were.")
+        print_json({"current": release.id, "withdrawn": withdrawn})
+        return
+    print(f"Release {release.id} is current. Nothing was deleted, and loadbook.yaml and inputs/ are as they were.")
+    if withdrawn:
+        print(f"Withdrawn, and used only if named: {', '.join(withdrawn)}.")
 
 
 def diff(arguments: Namespace) -> None:
     from ..warehouse.diff import difference
 
-    project = project_root(arguments.directory)
+    project = _project(arguments)
     new = stored.find_release(project, arguments.new)
     old = (
         stored.find_release(project, arguments.old)
@@ -143,8 +166,10 @@ def query(arguments: Namespace) -> None:
     from ..report.cells import csv_text
     from ..warehouse import connect, schema
 
-    project = project_root(arguments.directory)
+    project = _project(arguments)
     release = stored.find_release(project, arguments.release)
+    if not arguments.all_releases and (warning := connect.warehouse_warning(release)):
+        print(warning, file=sys.stderr)
     text = sys.stdin.read() if arguments.sql == "-" else arguments.sql or schema.statement("relations")
     opened = (
         connect.open_all(stored.list_releases(project)) if arguments.all_releases else connect.open_release(release)
@@ -171,7 +196,7 @@ def query(arguments: Namespace) -> None:
 def export(arguments: Namespace) -> None:
     from ..report.export import export_release
 
-    release = stored.find_release(project_root(arguments.directory), arguments.release)
+    release = stored.find_release(_project(arguments), arguments.release)
     written = export_release(
         release, Path(arguments.output), arguments.format, arguments.years, arguments.scenario, arguments.territory
     )

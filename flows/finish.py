@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass
 
+from ..common.errors import LoadbookError, explained
 from ..project.snapshot import Snapshot
 from ..runner.call import WHOLE
 from ..runner.runner import Handle, Runner
 from ..tasks import release as tasks
 from ..warehouse import publish as publishing
-from ..warehouse.releases import Release, find_release
+from ..warehouse.releases import Release, current_id, damage_warnings, find_release
 
 
 @dataclass(frozen=True)
@@ -41,18 +42,33 @@ def publish(
         forecast=forecast,
         compared_with=compared_with,
     )
-    runner.wait("Writing the report and publishing", [published])
-    runner.finish()
-
-    notices = [finding.message for finding in published.result.parts[WHOLE].findings]
-    if keep := snapshot.settings.execution.keep_releases:
-        for release in publishing.prunable(runner.project, keep):
-            try:
-                publishing.remove(release)
-                notices.append(f"Pruned release {release.id}.")
-            except OSError as error:
-                notices.append(f"Release {release.id} could not be pruned: {error.strerror}.")
-    if kind == "forecast":
-        runner.store.forget_unused(runner.started)
+    try:
+        runner.wait("Writing the report and publishing", [published])
+        runner.finish()
+        notices = [finding.message for finding in published.result.parts[WHOLE].findings]
+    except LoadbookError as error:
+        if current_id(runner.project) != identity[0]:
+            raise
+        notices = [f"The release is whole and current, though the step that published it did not end well.\n{error}"]
     release = find_release(runner.project, identity[0])
+    notices += damage_warnings(runner.project)
+    try:
+        notices += _tidy(runner, kind, snapshot.settings.execution.keep_releases)
+    except (LoadbookError, OSError) as error:
+        notices.append(f"Old releases and results were not cleared. {explained(error, runner.project)}")
     return Published(release, runner.labels(reused=False), runner.labels(reused=True), notices)
+
+
+def _tidy(runner: Runner, kind: str, keep: int | None) -> list[str]:
+    """A validation's or backtest's results hold a whole warehouse that no later one can reuse, so those go at once."""
+    runner.store.forget_unused(runner.started)
+    if kind != "forecast":
+        runner.store.forget_superseded(kind, runner.results())
+    notices = []
+    for release in publishing.prunable(runner.project, keep) if keep else ():
+        try:
+            publishing.remove(release)
+            notices.append(f"Pruned release {release.id}.")
+        except OSError as error:
+            notices.append(f"Release {release.id} could not be pruned: {error.strerror}.")
+    return notices

@@ -9,9 +9,9 @@ from ..runner.runner import Runner
 from ..tasks import slices
 from ..tasks import validation as tasks
 from ..tasks.release import Forecast
-from ..warehouse.releases import find_release
+from ..warehouse.releases import find_release, real_forecasts, standing_releases
 from ..warehouse.schema import tables_of
-from ..warehouse.stored_forecast import choose_forecast, real_forecasts
+from ..warehouse.stored_forecast import choose_forecast
 from .finish import Published, publish
 from .ingest import ingest
 
@@ -48,6 +48,6 @@ def validate(runner: Runner, snapshot: Snapshot, against: str | None = None) -> 
         carried=current,
         replaced=[name for name in tables_of("validation") if name != "forecast_record"],  # That one is added to.
         sales={name: inputs.only(["sales"]) for name, inputs in ingested.inputs.items()},
-        forecasts=real_forecasts(runner.project),
+        forecasts=real_forecasts(standing_releases(runner.project)),
     )
     return publish(runner, snapshot, built, "validation", Forecast.carried_from(current), stored.id)

@@ -10,7 +10,7 @@ from typing import Any
 
 from ..common.errors import InputError, LoadbookError, explained
 from ..common.progress import progress
-from ..warehouse.store import Store
+from ..warehouse.store import Part, Store
 from .call import WHOLE, Call, Result, TaskFunction
 
 SHOWN_FAILURES = 5
@@ -56,7 +56,7 @@ class Runner:
     started: float = field(default_factory=time.time)
     handles: dict[str, Handle] = field(default_factory=dict)
 
-    @property
+    @cached_property
     def store(self) -> Store:
         return Store(self.project)
 
@@ -106,6 +106,10 @@ class Runner:
             lines.append(f'{more} more steps failed, among them "{label}".')
         kind = InputError if all(isinstance(error, InputError) for error in errors) else LoadbookError
         raise kind("\n\n".join(lines))
+
+    def results(self) -> dict[str, dict[str, Part]]:
+        """Of the tasks that succeeded, by key."""
+        return {key: each.outcome.parts for key, each in self.handles.items() if isinstance(each.outcome, Result)}
 
     def labels(self, reused: bool) -> list[str]:
         outcomes = ((handle.label, handle.outcome) for handle in self.handles.values())

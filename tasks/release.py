@@ -13,7 +13,8 @@ from ..project.snapshot import Snapshot
 from ..runner.keys import versions
 from ..warehouse import publish as publishing
 from ..warehouse.contents import Contents, build_addition, build_forecast
-from ..warehouse.releases import RELEASES, WAREHOUSE, Manifest, Release, current_release, previous_forecast
+from ..warehouse.decisions import record_unrecorded
+from ..warehouse.releases import RELEASES, WAREHOUSE, Manifest, Release, current_id, previous_forecast
 from ..warehouse.store import Part, Store, Tables
 from .kept_inputs import keep_inputs
 
@@ -63,7 +64,7 @@ def publish(
     """Assembles the release out of sight, then shows it. `identity` is new each time, so this is never reused."""
     project, settings = built.store.project, snapshot.settings
     name, sequence, published_at = identity
-    if (release := current_release(project)) and release.id == name:  # A cluster may run a task twice.
+    if current_id(project) == name:  # A cluster may run a task twice.
         return Output()
     manifest = Manifest(
         id=name,
@@ -83,6 +84,7 @@ def publish(
     )
     final = project / RELEASES / name
     if not final.exists():
+        record_unrecorded(project)
         with publishing.draft(project, name) as folder:
             for path, digest in built.digests.items():
                 shutil.copyfile(built.store.path(digest), folder / path)

@@ -1,13 +1,16 @@
 """DuckDB connections for reading releases. They fetch nothing, and never block a run or wait for one."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 import duckdb
 
+from ..common.files import file_digest
 from . import schema
-from .releases import Release
+from .releases import WAREHOUSE, Release
 
 OFFLINE: dict[str, Any] = {"autoinstall_known_extensions": False}
 
@@ -30,12 +33,34 @@ def open_release(release: Release) -> duckdb.DuckDBPyConnection:
 
     If a program holds that file for writing, or it is damaged, the same tables come from the release's Parquet.
     """
-    try:
-        connection = connect(release.warehouse)
-    except (duckdb.IOException, duckdb.BinderException, duckdb.SerializationException):
+    if warehouse_warning(release):
+        release.require_whole("tables/")
         connection = open_parquet(release)
+    else:
+        try:
+            connection = connect(release.warehouse)
+        except (duckdb.IOException, duckdb.BinderException):
+            connection = open_parquet(release)
     connection.execute(f"set timezone = {schema.literal(release.manifest.timezone)}")
     return connection
+
+
+def warehouse_warning(release: Release) -> str | None:
+    """DuckDB meets damage only when a query reaches it, so the file is checked whole. A draft has no digest yet."""
+    published = release.manifest.files.get(WAREHOUSE)
+    with suppress(OSError):
+        held = release.warehouse.stat()
+        if not published or _digest(release.warehouse, held.st_size, held.st_ctime_ns) == published:
+            return None
+    return (
+        f"Warning: {release.warehouse} is damaged or missing, so that release is read from its Parquet files. "
+        "Restore the file from a backup."
+    )
+
+
+@lru_cache(maxsize=16)
+def _digest(path: Path, *_version: int) -> str:
+    return file_digest(path)
 
 
 def open_parquet(release: Release) -> duckdb.DuckDBPyConnection:

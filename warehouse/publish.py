@@ -16,6 +16,7 @@ from ..common.files import (
     STATE_FOLDER,
     file_digest,
     flush,
+    is_read_only,
     make_read_only,
     make_writable,
     remove_tree,
@@ -23,17 +24,8 @@ from ..common.files import (
     write_durably,
 )
 from ..common.progress import progress
-from .releases import (
-    CURRENT,
-    MANIFEST,
-    RELEASES,
-    WAREHOUSE,
-    Manifest,
-    Release,
-    current_release,
-    list_releases,
-    signatures,
-)
+from .records import RELEASES, standing_signatures
+from .releases import CURRENT, MANIFEST, WAREHOUSE, Manifest, Release, current_id, list_releases, survey
 
 LOCK_WAIT_SECONDS = 3600
 NO_SYMLINKS = "LOADBOOK_NO_SYMLINKS"
@@ -73,7 +65,9 @@ def sweep(project: Path) -> None:
 def next_identity(project: Path) -> tuple[str, int, str]:
     """The id, sequence number and time of a release published now."""
     now = datetime.datetime.now(datetime.UTC)
-    sequence = 1 + max((release.manifest.sequence for release in list_releases(project)), default=0)
+    whole, damaged = survey(project)
+    last, last_id = (whole[-1].manifest.sequence, whole[-1].id) if whole else (0, "")
+    sequence = last + 1 + sum(name > last_id for name in damaged)  # Those may be restored.
     stem = name = f"{now:%Y%m%d-%H%M%S}"
     count = 1
     while (project / RELEASES / name).exists():
@@ -100,14 +94,48 @@ def seal(project: Path, folder: Path, manifest: Manifest) -> Release:
     paths = sorted(path for path in folder.rglob("*") if path.is_file())
     manifest = replace(manifest, files={path.relative_to(folder).as_posix(): file_digest(path) for path in paths})
     (folder / MANIFEST).write_text(json.dumps(asdict(manifest), indent=1, ensure_ascii=False) + "\n", encoding="utf-8")
-    for path in [*folder.rglob("*"), folder]:
+    for path in (path for path in folder.rglob("*") if path.is_file()):
         flush(path)
-        if path.is_file():
-            make_read_only(path)
+        make_read_only(path)
+    _share(project, Release(folder, manifest))
+    for path in [*(path for path in folder.rglob("*") if path.is_dir()), folder]:
+        flush(path)
     final = project / RELEASES / manifest.id
     os.rename(folder, final)
     flush(final.parent)
     return Release(final, manifest)
+
+
+def _share(project: Path, draft: Release) -> None:
+    """Swaps each Parquet file for a hard link to the same bytes in an earlier release, where the disk allows.
+
+    Only a file that is still read-only and as published is linked to, and never one of a signed release.
+    Windows is left out: to delete one link it must lift the read-only mark from them all.
+    """
+    if os.name == "nt":
+        return
+    try:
+        signed = {signature.release for signature in standing_signatures(project).values()}
+    except LoadbookError:  # A damaged log must not stop a run, and any release may be in it.
+        return
+    earlier = [release for release in reversed(list_releases(project)) if release.id not in signed]
+    for name, digest in draft.manifest.files.items():
+        same = (release.folder / name for release in earlier if release.manifest.files.get(name) == digest)
+        if name.startswith("tables/") and (source := next(same, None)):
+            with suppress(OSError):
+                if is_read_only(source) and not source.is_symlink() and file_digest(source) == digest:
+                    with replacing(draft.folder / name) as scratch:
+                        os.link(source, scratch)
+
+
+def unshare(release: Release) -> None:
+    """Gives a release copies of its own, which nothing done to another release's files can reach."""
+    for path in (release.folder / name for name in release.manifest.files):
+        if path.stat().st_nlink > 1 and os.name != "nt":
+            with replacing(path, scratch_folder=release.folder.parent) as scratch:
+                shutil.copyfile(path, scratch)
+                flush(scratch)
+                make_read_only(scratch)
 
 
 def make_current(project: Path, release: Release) -> str | None:
@@ -152,9 +180,9 @@ def _copy(target: Path, release: Release) -> None:
 def prunable(project: Path, keep: int) -> list[Release]:
     """All but the newest `keep`, the current, the signed, and the forecasts that those carry or were compared with."""
     releases = list_releases(project)
-    current = current_release(project)
-    names = {signature.release for signature in signatures(project)} | {release.id for release in releases[-keep:]}
-    kept = [release for release in releases if release.id in names or release == current]
+    names = {signature.release for signature in standing_signatures(project).values()}
+    names |= {current_id(project), *(release.id for release in releases[-keep:])}
+    kept = [release for release in releases if release.id in names]
     needed = {name for r in kept for name in (r.id, r.manifest.forecast_release, r.manifest.compared_with)}
     return [release for release in releases if release.id not in needed]
 

@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
+import errno
 import hashlib
 import json
 import os
+import shutil
+import tempfile
 import time
+import uuid
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field
+from functools import cache, cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -19,7 +24,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 UNUSED_FOR_SECONDS = 3600
-"""After a forecast, results that it did not use are kept this long, for an analyst who goes back and forth."""
+"""After a run, results that it did not use are kept this long, for an analyst who goes back and forth."""
 
 
 @dataclass
@@ -34,9 +39,18 @@ class Part:
 class Store:
     project: Path
 
-    @property
+    @cached_property
     def folder(self) -> Path:
-        return self.project / STATE_FOLDER / "cache"
+        """`check` and `fit` also work on a project that cannot be written, with results that last until they exit."""
+        folder = self.project / STATE_FOLDER / "cache"
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            (probe := folder / f".{uuid.uuid4().hex}.tmp").touch()
+            probe.unlink()
+        except OSError as error:
+            if error.errno in (errno.EROFS, errno.EACCES, errno.EPERM):
+                return Path(_elsewhere().name)
+        return folder
 
     def path(self, digest: str) -> Path:
         return self.folder / digest
@@ -45,9 +59,9 @@ class Store:
         return Part({name: self._put_frame(frame) for name, frame in output.tables.items()}, output.findings)
 
     def put_file(self, path: Path) -> str:
-        """Moves a file on the same disk into the store."""
+        """Moves a file into the store."""
         digest = file_digest(path)
-        os.replace(path, self.path(digest))
+        shutil.move(path, self.path(digest))
         return digest
 
     def _put_frame(self, frame: pd.DataFrame) -> str:
@@ -93,12 +107,24 @@ class Store:
         return parts if whole else None
 
     def forget_unused(self, run_started: float) -> None:
-        """Using a file touches it, so an old one is in no recent result."""
-        before = min(run_started - 60, time.time() - UNUSED_FOR_SECONDS)
+        self.forget_before(min(run_started, time.time() - UNUSED_FOR_SECONDS))
+
+    def forget_before(self, moment: float) -> None:
+        """Using a file touches it, so an older one is in no result used since. The disk's clock may be a minute out."""
         for entry in os.scandir(self.folder):
             with suppress(OSError):
-                if entry.stat().st_mtime < before:
+                if entry.stat().st_mtime < moment - 60:
                     os.unlink(entry.path)
+
+    def forget_superseded(self, flow: str, used: Mapping[str, Mapping[str, Part]]) -> None:
+        """Deletes what this flow's last run used and this one did not. `used` has each result by its key."""
+        names = {f"{key}.json" for key in used}
+        names |= {digest for parts in used.values() for part in parts.values() for digest in part.digests.values()}
+        record = self.folder / f"last-{flow}.txt"
+        before = record.read_text(encoding="utf-8", errors="replace").split() if record.exists() else []
+        for name in (set(before) - names) & set(os.listdir(self.folder)):
+            self.path(name).unlink(missing_ok=True)
+        self._write(record, "\n".join(sorted(names)).encode())
 
     def _intact(self, digest: str) -> bool:
         try:
@@ -111,6 +137,11 @@ class Store:
         self.folder.mkdir(parents=True, exist_ok=True)
         with replacing(path) as scratch:
             scratch.write_bytes(content)
+
+
+@cache
+def _elsewhere() -> tempfile.TemporaryDirectory[str]:
+    return tempfile.TemporaryDirectory(prefix="loadbook-", ignore_cleanup_errors=True)
 
 
 def _seal(key: str, record: bytes) -> bytes:

@@ -8,23 +8,20 @@ from typing import TYPE_CHECKING
 
 from ..common.errors import InputError
 from ..common.names import BASE_SCENARIO, lookup
-from .releases import Release, find_release, list_releases, signed_releases
+from .releases import Release, find_release, list_releases, real_forecasts, signed_releases, standing_releases
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-def real_forecasts(project: Path) -> list[Release]:
-    """Oldest first, without the runs on observed weather."""
-    return [r for r in list_releases(project) if r.manifest.kind == "forecast" and r.manifest.weather == "normal"]
-
-
 def choose_forecast(project: Path, last_actual: Mapping[str, str], against: str | None) -> Release:
     """The one named; else the last signed that forecast any month now billed; else the latest that did.
 
-    With no such month there is nothing to compare, and the latest is returned so that the run can say so.
+    Only naming it chooses a withdrawn forecast. With no such month there is nothing to compare, and the latest is
+    returned so that the run can say so.
     """
-    forecasts = {release.id: release for release in real_forecasts(project)}
+    candidates = list_releases(project) if against else standing_releases(project)
+    forecasts = {release.id: release for release in real_forecasts(candidates)}
     if against:
         named = find_release(project, against)
         if named.manifest.forecast_release not in forecasts:

@@ -32,6 +32,11 @@ def end(project: Path, flow: str) -> None:
         write_durably(project / STATE_FOLDER / FILE, json.dumps(_without(project, flow)))
 
 
+def last_began(project: Path) -> float | None:
+    """When the record of unfinished runs last changed, if there are any."""
+    return (project / STATE_FOLDER / FILE).stat().st_mtime if runs(project) else None
+
+
 def _without(project: Path, flow: str) -> dict[str, dict[str, Any]]:
     return {name: parameters for name, parameters in runs(project).items() if name != flow}
 

@@ -52,9 +52,9 @@ def test_verify_sees_a_manifest_rewritten_after_signing(project):
 def test_rollback_repoints_and_deletes_nothing(project):
     run_inline(project, months=12)
     first, second = ids(project)
-    assert command_json("rollback", project) == {"current": first}
+    assert command_json("rollback", project) == {"current": first, "withdrawn": [second]}
     assert_whole(project, first)
-    assert command_json("rollback", project, second) == {"current": second}
+    assert command_json("rollback", project, second) == {"current": second, "withdrawn": []}
     assert_whole(project, second)
 
 
