@@ -1,9 +1,12 @@
 # Deployments for a Prefect server of your own. `loadbook serve` registers the same three by itself.
 #
-#   LOADBOOK_PROJECT=/srv/forecast prefect --no-prompt deploy --all
+# Start the worker first, since it makes the work pool, and leave it running. Then, from this file's folder, deploy:
+#
 #   prefect worker start --pool loadbook --type process --install-policy never
+#   LOADBOOK_PROJECT=/srv/forecast prefect --no-prompt deploy --all
 #
 # The worker needs loadbook installed, and the project's folder at that path. Set the time zone below to yours.
+# docs/scaling.md has the server's settings, without which a restart in mid-run blocks every later run.
 name: loadbook
 
 pull: []

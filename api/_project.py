@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import os
+import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
-from ..common.errors import InputError, ValidationAlert
+from ..common.errors import InputError, NeedsAttention
 from ..common.section import MAX_HORIZON_MONTHS
 from ..project.root import project_root
 from ..runtime.environment import set_defaults
 from ..runtime.launch import launch
-from ..warehouse.releases import find_release, list_releases
+from ..warehouse.releases import damage_warnings, find_release, list_releases
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -35,6 +36,8 @@ class Run:
     """After `validate`: 3 if it is over its threshold, 4 if the inputs are stale."""
     alert: str | None = None
     """The reason for that exit code."""
+    notices: list[str] = field(default_factory=list)
+    """What else the command would say, such as that a release was pruned or an alert was not delivered."""
 
 
 @dataclass(frozen=True)
@@ -110,14 +113,17 @@ def backtest(directory: Folder) -> Run:
 
 def releases(directory: Folder) -> list[str]:
     """The ids of the project's releases, oldest first."""
-    return [release.id for release in list_releases(project_root(directory))]
+    return [release.id for release in list_releases(_warned(project_root(directory)))]
 
 
 def connect(directory: Folder, release: str = "current") -> DuckDBPyConnection:
     """A read-only connection to a release. It may stay open while runs publish others."""
-    from ..warehouse.connect import open_release
+    from ..warehouse.connect import open_release, warehouse_warning
 
-    return open_release(find_release(project_root(directory), release))
+    found = find_release(_warned(project_root(directory)), release)
+    if warning := warehouse_warning(found):
+        warnings.warn(warning, stacklevel=2)
+    return open_release(found)
 
 
 def query(directory: Folder, sql: str, parameters: Sequence[Any] = (), *, release: str = "current") -> pd.DataFrame:
@@ -131,11 +137,18 @@ def query(directory: Folder, sql: str, parameters: Sequence[Any] = (), *, releas
             raise InputError(str(error)) from None
 
 
+def _warned(project: Path) -> Path:
+    for warning in damage_warnings(project):
+        warnings.warn(warning, stacklevel=3)
+    return project
+
+
 def _launch(directory: Folder, flow: str, **parameters: Any) -> Run:
     set_defaults(own_process=False)
     try:
         published, exit_code, reason = launch(project_root(directory), flow, parameters), 0, None
-    except ValidationAlert as alert:
+    except NeedsAttention as alert:
         published, exit_code, reason = alert.published, alert.exit_code, str(alert)
     release = published.release
-    return Run(release.id, release.report, release.warehouse, published.ran, published.reused, exit_code, reason)
+    steps = published.ran, published.reused
+    return Run(release.id, release.report, release.warehouse, *steps, exit_code, reason, published.notices)

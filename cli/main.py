@@ -4,15 +4,24 @@ import gc
 import io
 import os
 import sys
+from argparse import Namespace
 from collections.abc import Sequence
 from importlib import import_module
 
-from ..runtime.environment import set_defaults
+from ..runtime.environment import lost_servers, set_defaults
 from .arguments import parse
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    arguments = parse(sys.argv[1:] if argv is None else argv)
+    exit_code = _command(parse(sys.argv[1:] if argv is None else argv))
+    if lost_servers:
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(exit_code)
+    return exit_code
+
+
+def _command(arguments: Namespace) -> int:
     set_defaults(own_process=True)
     gc.set_threshold(200_000, 50, 100)  # Our imports make a million objects, and collecting among them takes seconds.
     for stream in (sys.stdout, sys.stderr):

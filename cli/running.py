@@ -6,10 +6,10 @@ from argparse import Namespace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ..common.errors import ValidationAlert
+from ..common.errors import NeedsAttention
 from ..common.wording import count
 from ..project.root import project_root
-from ..runtime.launch import last_unfinished, launch
+from ..runtime.launch import last_unfinished, launch, try_alerts
 from ..warehouse.unfinished import quoted
 from .findings import print_warnings
 from .terminal import print_json, print_table
@@ -47,16 +47,24 @@ def serve(arguments: Namespace) -> None:
     serving.serve(project_root(arguments.directory), arguments.port, lambda text: print(text, flush=True))
 
 
+def alerts(arguments: Namespace) -> None:
+    delivered = try_alerts(project_root(arguments.directory))
+    if arguments.json:
+        print_json({"delivered": delivered})
+    else:
+        print(f"A trial was delivered by: {', '.join(delivered)}.")
+
+
 def run_flow(arguments: Namespace, flow: str, parameters: dict[str, Any]) -> int:
     try:
         published, alert = launch(project_root(arguments.directory), flow, parameters), None
-    except ValidationAlert as raised:
+    except NeedsAttention as raised:
         published, alert = raised.published, raised
     _summarise(published, alert, Path(arguments.directory), arguments.json)
     return alert.exit_code if alert else 0
 
 
-def _summarise(published: Published, alert: ValidationAlert | None, directory: Path, as_json: bool) -> None:
+def _summarise(published: Published, alert: NeedsAttention | None, directory: Path, as_json: bool) -> None:
     from ..warehouse import summary
     from ..warehouse.connect import open_release
 

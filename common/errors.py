@@ -2,17 +2,19 @@
 
 import errno
 import traceback
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from .files import STATE_FOLDER
+from .files import STATE_FOLDER, append_to_log
 
 
 class LoadbookError(Exception):
     """The work could not be done. The message says why and what to do."""
 
     exit_code = 1
+    state = "Failed"
+    """The name of the Prefect state that a run ends in, and of its alert."""
+    published: Any = None
 
 
 class InputError(LoadbookError):
@@ -21,13 +23,14 @@ class InputError(LoadbookError):
     exit_code = 2
 
 
-class ValidationAlert(LoadbookError):
-    """A validation was published, and is over its threshold (exit code 3) or has stale inputs (4)."""
+class NeedsAttention(LoadbookError):
+    """A release was published, and all is not well: as when a validation is over its threshold, with exit code 3."""
 
-    def __init__(self, message: str, published: Any, exit_code: int) -> None:
-        super().__init__(message, published, exit_code)
+    def __init__(self, message: str, published: Any, exit_code: int, state: str) -> None:
+        super().__init__(message, published, exit_code, state)
         self.published = published
         self.exit_code = exit_code
+        self.state = state
 
     def __str__(self) -> str:
         return self.args[0]
@@ -53,11 +56,8 @@ def explained(error: BaseException, project: Path) -> LoadbookError:
     if message := _as_message(error):
         return message
     log = project / STATE_FOLDER / "error.log"
-    where = ""
-    with suppress(OSError):
-        log.parent.mkdir(exist_ok=True)
-        log.write_text("".join(traceback.format_exception(error)), encoding="utf-8")
-        where = f" Please report it, with {log}."
+    logged = append_to_log(log, "".join(traceback.format_exception(error)))
+    where = f" Please report it, with {log}." if logged else ""
     return LoadbookError(f"This is a fault in loadbook: {type(error).__name__}: {error}.{where}")
 
 

@@ -17,9 +17,10 @@ from prefect.runtime import flow_run
 from prefect.states import Completed, Failed
 from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 
-from ..common.errors import InputError, LoadbookError, is_passing
+from ..common.errors import LoadbookError, is_passing
 from ..project.settings.operations import ExecutionSettings
 from .call import Call, Result
+from .cluster import Cluster
 from .runner import Handle, Runner
 from .workers import Workers
 
@@ -66,6 +67,7 @@ class PrefectRunner(Runner):
     task_runner: TaskRunner[Any]
     processes: int
     """The most that may compute at once on this machine."""
+    cluster: Cluster | None = None
     workers: Workers | None = None
 
     @contextmanager
@@ -83,44 +85,33 @@ class PrefectRunner(Runner):
         submitted[UUID(flow_run.id)] += 1
 
         def outcome() -> Result | BaseException:
+            if self.cluster:
+                try:
+                    self.cluster.await_task(future, call.label)
+                except LoadbookError as lost:  # No other task can end either, so the run does not wait for them.
+                    handle.outcome = lost
+                    raise
             try:
                 return future.result()
             except Exception as error:
                 return error
 
-        return Handle(call.step, call.label, outcome, future)
+        handle = Handle(call.step, call.label, outcome, future)
+        return handle
 
 
 @contextmanager
 def prefect_runner(project: Path, execution: ExecutionSettings) -> Iterator[PrefectRunner]:
     """Inside a flow."""
     if execution.dask_address:
-        task_runner, processes = _dask(execution.dask_address), 1
+        cluster = Cluster(execution.dask_address, execution.dask_wait_seconds)
+        task_runner, processes = cluster.task_runner, 1
     else:
-        processes = execution.processes or min(_cores(), MAX_PROCESSES)
+        cluster, processes = None, execution.processes or min(_cores(), MAX_PROCESSES)
         task_runner = ThreadPoolTaskRunner(max_workers=processes + 1)  # The spare one reports to the server.
     with task_runner:
-        yield PrefectRunner(project, task_runner=task_runner, processes=processes)
+        yield PrefectRunner(project, task_runner=task_runner, processes=processes, cluster=cluster)
 
 
 def _cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-def _dask(address: str) -> TaskRunner[Any]:
-    try:
-        from distributed import Client
-        from prefect_dask.task_runners import DaskTaskRunner
-    except ImportError:
-        raise InputError(
-            "loadbook.yaml sets `execution.dask_address`, which needs Dask. Install loadbook with its `dask` extra."
-        ) from None
-    try:
-        with Client(address, timeout=10, set_as_default=False) as client:
-            client.wait_for_workers(1, timeout=60)
-    except (OSError, ValueError) as error:
-        raise LoadbookError(
-            f"No Dask scheduler with a worker answers at {address} ({error}). "
-            "Start them, or remove `execution.dask_address` from loadbook.yaml to run on this machine."
-        ) from None
-    return DaskTaskRunner(address=address)

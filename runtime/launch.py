@@ -3,38 +3,78 @@
 from __future__ import annotations
 
 import os
+import secrets
 import sys
 import time
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING, Any, Literal
 
 from ..common.errors import InputError, LoadbookError
 from ..common.progress import progress
+from ..runner.prefect_internals import abandon_history, internal, send_history
 from ..warehouse import unfinished
 from ..warehouse.publish import project_lock
-from .server import ON_DEMAND, Server, served_url
+from .environment import lost_servers
+from .server import CLIENT_LOGIN, ON_DEMAND, SERVER_LOGIN, Server, served_url, ui_url
 
 if TYPE_CHECKING:
     from uuid import UUID
 
-    from prefect.client.schemas.objects import State
+    from prefect.client.orchestration import SyncPrefectClient
 
+    from ..flows.entrypoints import Outcome
     from ..flows.finish import Published
 
 HISTORY_WAIT_SECONDS = 30
+ANSWER_SECONDS = 10
+REQUEST_RETRIES = 3
+"""After 2, 4 and 8 s. Prefect's own five would hold a command for a minute at each request to a dead server."""
+USUAL_SERVE = "http://127.0.0.1:4200/api"
+"""Where `loadbook serve` will show the runs of a temporary server."""
+
+
+@dataclass(frozen=True)
+class Chosen:
+    url: str
+    kind: Literal["served", "configured", "temporary"]
+    login: str | None = None
+    """None leaves it to Prefect's own settings."""
+
+    @property
+    def ui_url(self) -> str | None:
+        return None if self.kind == "configured" else ui_url(self.url if self.kind == "served" else USUAL_SERVE)
 
 
 def launch(project: Path, flow: str, parameters: dict[str, Any]) -> Published:
     """Runs `flows.entrypoints.<flow>` in this process. Raises what the run ended in, if it did not complete."""
-    with project_lock(project), _server(project) as (url, kind):
-        state = _run(project, flow, parameters, url, kind)
-    outcome = state.result(raise_on_failure=False)
+    with project_lock(project), _server(project) as server:
+        outcome = _run(project, flow, parameters, server)
     if isinstance(outcome, BaseException):
         raise outcome
     return outcome
+
+
+def try_alerts(project: Path) -> list[str]:
+    """Sends a trial alert and a heartbeat, and returns the channels that took them. Only a block needs a server."""
+    from ..flows import alerts, channels
+    from ..project.load import load_settings
+
+    settings = load_settings(project)
+    tried = channels.configured(settings.alerts) + ["heartbeat"] * bool(settings.alerts.heartbeat)
+    if not tried:
+        raise InputError("loadbook.yaml has no `alerts.webhook`, `alerts.email` or `alerts.heartbeat`. Add one.")
+    with ExitStack() as stack:
+        if any(credential.block for credential in channels.credentials(settings.alerts).values()):
+            stack.enter_context(project_lock(project))
+            stack.enter_context(connected(stack.enter_context(_server(project))))
+        trial = alerts.Alert("Trial", "This is a trial of the alerts. Nothing is wrong.", occasion=secrets.token_hex(4))
+        failures = alerts.send(project, trial, settings) + alerts.beat(settings)
+    if failures:
+        raise LoadbookError("\n".join(failures))
+    return tried
 
 
 def last_unfinished(project: Path) -> tuple[str, dict[str, Any]]:
@@ -45,18 +85,38 @@ def last_unfinished(project: Path) -> tuple[str, dict[str, Any]]:
 
 
 @contextmanager
-def _server(project: Path) -> Iterator[tuple[str, str]]:
+def connected(server: Chosen) -> Iterator[SyncPrefectClient]:
+    """Points all of Prefect in this thread at a server."""
+    from prefect import get_client
+    from prefect import settings as known
+
+    chosen = {
+        known.PREFECT_API_URL: server.url,
+        known.PREFECT_API_AUTH_STRING: server.login,
+        known.PREFECT_UI_URL: server.ui_url,
+    }
+    defaults: Any = {known.PREFECT_CLIENT_MAX_RETRIES: REQUEST_RETRIES}
+    with (
+        known.temporary_settings({setting: value for setting, value in chosen.items() if value}, defaults),
+        get_client(sync_client=True) as client,
+    ):
+        yield client
+
+
+@contextmanager
+def _server(project: Path) -> Iterator[Chosen]:
     if url := served_url(project):
-        yield url, "served"
+        yield Chosen(url, "served", os.environ.get(CLIENT_LOGIN) or os.environ.get(SERVER_LOGIN))
     elif url := _configured_url():
-        yield url, "configured"
+        yield Chosen(url, "configured")
     else:
         progress("Starting a temporary Prefect server")
-        server = Server(project)
+        # It has no worker, but a run planted in its database would be started by the next `serve`.
+        server = Server(project, login=f"loadbook:{secrets.token_hex(16)}")
         try:
             _import_while_waiting()
             server.wait()
-            yield server.url, "temporary"
+            yield Chosen(server.url, "temporary", server.login)
         finally:
             server.stop(patience_seconds=5)
 
@@ -86,59 +146,101 @@ def _import_while_waiting() -> None:
     warm_up()
 
 
-def _run(project: Path, name: str, parameters: dict[str, Any], url: str, kind: str) -> State:
+def _run(project: Path, name: str, parameters: dict[str, Any], server: Chosen) -> Outcome | BaseException:
     import httpx
-    from prefect import get_client
-    from prefect.flow_engine import run_flow
-    from prefect.settings import PREFECT_API_URL, temporary_settings
-    from prefect.states import Pending
+    from prefect.exceptions import Abort, PrefectException
 
     from ..flows import entrypoints
 
-    flow = getattr(entrypoints, name)
-    parameters = {"project": str(project), **parameters}
-    with temporary_settings({PREFECT_API_URL: url}), get_client(sync_client=True) as client:
-        if fault := client.api_healthcheck():
-            raise LoadbookError(
-                f"The Prefect server at {url} does not answer ({fault}). Start it, or unset PREFECT_API_URL "
-                "(`prefect config unset PREFECT_API_URL`) to use a temporary one."
-            )
+    run_flow = internal("prefect.flow_engine", "run_flow")
+    flow, parameters = getattr(entrypoints, name), {"project": str(project), **parameters}
+    heard: list[Outcome] = []
+
+    def hear(outcome: Outcome) -> None:
+        heard.append(outcome)
+        if _silence():
+            raise Abort("The server does not answer.")  # Prefect then ends the run without calling it.
+
+    with connected(server) as client:
+        run = _create_run(client, flow, parameters, server)
+        listening = entrypoints.listener.set(hear)
         try:
-            if kind == "served":  # Prefect offers its retry only for a run that belongs to a deployment.
-                deployment = client.read_deployment_by_name(f"{flow.name}/{ON_DEMAND}")
-                run = client.create_flow_run_from_deployment(deployment.id, parameters=parameters, state=Pending())
-            else:
-                run = client.create_flow_run(flow, parameters=parameters, state=Pending())
-            try:
-                state = run_flow(flow, flow_run=run, parameters=parameters, return_type="state")
-            except BaseException:  # As on Ctrl-C. Prefect would wait at exit to reach a server that has stopped.
-                _hand_over_history(client, run.id, wait=False)
-                raise
-            _hand_over_history(client, run.id, wait=kind == "temporary")
-        except httpx.HTTPError as error:
-            raise LoadbookError(
-                f"The Prefect server at {url} failed during the run ({error}); its disk may be full. "
-                "`loadbook releases` shows whether the release was published; if not, `loadbook retry` resumes."
+            state = run_flow(flow, flow_run=run, parameters=parameters, return_type="state")
+            send_history(HISTORY_WAIT_SECONDS)
+            _await_task_runs(client, run.id, HISTORY_WAIT_SECONDS if server.kind == "temporary" else 0)
+        except (Abort, httpx.HTTPError, PrefectException) as error:
+            abandon_history()
+            lost_servers.append(server.url)
+            return _without_server(heard, f"The Prefect server at {server.url} failed during the run", error)
+        except BaseException:  # As on Ctrl-C. Prefect would wait at exit to reach a server that has stopped.
+            send_history(HISTORY_WAIT_SECONDS)
+            raise
+        finally:
+            entrypoints.listener.reset(listening)
+    return heard[-1] if heard else state.result(raise_on_failure=False)
+
+
+def _create_run(client: SyncPrefectClient, flow: Any, parameters: dict[str, Any], server: Chosen) -> Any:
+    import httpx
+    from prefect.states import Pending
+
+    if fault := _silence():
+        raise LoadbookError(
+            f"The Prefect server at {server.url} does not answer ({fault}). Start it, or unset PREFECT_API_URL "
+            "(`prefect config unset PREFECT_API_URL`) to use a temporary one."
+        )
+    try:
+        if server.kind == "served":  # Prefect offers its retry only for a run that belongs to a deployment.
+            deployment = client.read_deployment_by_name(f"{flow.name}/{ON_DEMAND}")
+            return client.create_flow_run_from_deployment(deployment.id, parameters=parameters, state=Pending())
+        return client.create_flow_run(flow, parameters=parameters, state=Pending())
+    except httpx.HTTPError as error:
+        if isinstance(error, httpx.HTTPStatusError) and error.response.status_code == httpx.codes.UNAUTHORIZED:
+            raise InputError(
+                f"The Prefect server at {server.url} asks for a login. Set {CLIENT_LOGIN} to its USER:PASSWORD."
             ) from None
-    return cast("State", state)
+        raise LoadbookError(
+            f"The Prefect server at {server.url} could not start the run ({error}); its disk may be full. "
+            "Nothing was published."
+        ) from None
 
 
-def _hand_over_history(client: Any, run: UUID, wait: bool) -> None:
+def _silence() -> Exception | None:
+    """Why the server does not answer, if it twice does not."""
+    from prefect import get_client
+    from prefect.settings import PREFECT_CLIENT_MAX_RETRIES, temporary_settings
+
+    with (
+        temporary_settings({PREFECT_CLIENT_MAX_RETRIES: 0}),
+        get_client(sync_client=True, httpx_settings={"timeout": ANSWER_SECONDS}) as client,
+    ):
+        if client.api_healthcheck() is None:
+            return None
+        time.sleep(1)
+        return client.api_healthcheck()
+
+
+def _without_server(heard: list[Outcome], lost: str, error: BaseException) -> Outcome:
+    """The steps need no server, so what they did stands."""
+    if not heard:
+        return LoadbookError(f"{lost} ({error}), before its first step. Nothing was published.")
+    outcome = heard[-1]
+    if isinstance(outcome, LoadbookError) and not outcome.published:
+        return type(outcome)(f"{outcome}\n{lost}, so its history of the run is incomplete.")
+    published = outcome.published if isinstance(outcome, LoadbookError) else outcome
+    published.notices.append(f"{lost}. The release is whole; only Prefect's history of the run is incomplete.")
+    return outcome
+
+
+def _await_task_runs(client: Any, run: UUID, patience_seconds: float) -> None:
     """Task runs reach the server as events, which a temporary one would lose if it were stopped at once."""
-    from prefect.client.schemas.filters import FlowRunFilter, FlowRunFilterId
-    from prefect.events.worker import EventsWorker
-    from prefect.logging.handlers import APILogWorker
-
     from ..runner.prefect_runner import submitted
 
-    with ThreadPoolExecutor() as threads:  # Under a notebook's event loop, `drain_all` would not wait.
-        for sender in (APILogWorker, EventsWorker):
-            threads.submit(sender.drain_all, timeout=HISTORY_WAIT_SECONDS, at_exit=False)
     due = submitted.pop(run, 0)
     query = {
-        "flow_runs": FlowRunFilter(id=FlowRunFilterId(any_=[run])).model_dump(mode="json"),
+        "flow_runs": {"id": {"any_": [str(run)]}},
         "task_runs": {"state": {"type": {"any_": ["COMPLETED", "FAILED", "CRASHED"]}}},
     }
-    deadline = time.monotonic() + HISTORY_WAIT_SECONDS
-    while wait and time.monotonic() < deadline and client.request("POST", "/task_runs/count", json=query).json() < due:
+    deadline = time.monotonic() + patience_seconds
+    while time.monotonic() < deadline and client.request("POST", "/task_runs/count", json=query).json() < due:
         time.sleep(0.1)

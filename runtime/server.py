@@ -6,6 +6,7 @@ import socket
 import sqlite3
 import subprocess
 import sys
+import threading
 import time
 from contextlib import closing, suppress
 from importlib import metadata
@@ -14,11 +15,14 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from ..common.errors import LoadbookError
-from ..common.files import STATE_FOLDER, replacing
+from ..common.files import STATE_FOLDER, append_to_log, replacing
+from .environment import QUIET
 
 ON_DEMAND = "on-demand"
 """The deployment of each flow that a command's run belongs to while `loadbook serve` is up."""
 START_SECONDS = 300
+PROCESS = ["-P", "-m", f"{__package__}.server_process"]
+SERVER_LOGIN, CLIENT_LOGIN = "PREFECT_SERVER_API_AUTH_STRING", "PREFECT_API_AUTH_STRING"
 BATCHED_HISTORY = {
     "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_BATCH_SIZE": "100",
     "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_READ_BATCH_SIZE": "100",
@@ -28,28 +32,40 @@ BATCHED_HISTORY = {
 
 
 class Child:
-    """A process of `server_process`, with its output in a log beside the server's database."""
+    """A process of `server_process`, with its output added to a log beside the server's database."""
 
     def __init__(self, project: Path, role: str, argument: str, environment: dict[str, str]) -> None:
         self.role = role
         self.log = home(project) / f"{role}.log"
-        with self.log.open("wb") as log:
-            self.process = subprocess.Popen(
-                [sys.executable, "-P", "-m", f"{__package__}.server_process", role, argument],
-                stdin=subprocess.PIPE,
-                stdout=log,
-                stderr=subprocess.STDOUT,
-                env=environment,
-                cwd=home(project),
-                start_new_session=True,  # Ctrl-C reaches only us, and we stop our children in order.
-            )
+        self.last_line = ""
+        self.process = subprocess.Popen(
+            [sys.executable, *PROCESS, role, argument],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            env=environment | {"PYTHONUNBUFFERED": "1", "PYTHONIOENCODING": "utf-8"},
+            cwd=home(project),
+            start_new_session=True,  # Ctrl-C reaches only us, and we stop our children in order.
+        )
+        append_to_log(self.log, f"Starting the {role}.")
+        self._copying = threading.Thread(target=self._copy_output, daemon=True)
+        self._copying.start()
+
+    def _copy_output(self) -> None:
+        assert self.process.stdout
+        with self.process.stdout as output:
+            for line in output:
+                if text := line.decode(errors="replace").rstrip():
+                    self.last_line = text
+                    append_to_log(self.log, text)
 
     def require_running(self) -> None:
-        if self.process.poll() is not None:
-            last = self.log.read_text(encoding="utf-8", errors="replace").strip().splitlines()[-1:]
+        if (code := self.process.poll()) is not None:
+            self._copying.join(2)
+            why = "it was killed" if code < 0 else self.last_line.rstrip(".") or "it left no message"
             raise LoadbookError(
-                f"The Prefect {self.role} stopped: {''.join(last) or 'it left no message, so the disk may be full'}. "
-                f"Its log is {self.log}. If its database is damaged, delete that folder: it holds only run history."
+                f"The Prefect {self.role} stopped: {why}. Its log is {self.log}. "
+                "If its database is damaged, delete that folder: it holds only run history and any blocks."
             )
 
     def stop(self, patience_seconds: float) -> None:
@@ -60,12 +76,17 @@ class Child:
         except subprocess.TimeoutExpired:
             self.process.kill()
             self.process.wait()
+        self._copying.join(2)
 
 
 class Server(Child):
-    """Starts at once; `wait` returns when it answers. Without `port` it is temporary, with no UI or scheduler."""
+    """Starts at once; `wait` returns when it answers. Without `port` it is temporary, with no UI or scheduler.
 
-    def __init__(self, project: Path, port: int | None = None) -> None:
+    With a `login`, as `USER:PASSWORD`, it answers nobody without it.
+    """
+
+    def __init__(self, project: Path, port: int | None = None, login: str | None = None) -> None:
+        self.login = login
         self.database = home(project) / "prefect.db"
         self.port = free_port(port)
         self.url = f"http://127.0.0.1:{self.port}/api"
@@ -86,9 +107,10 @@ class Server(Child):
     def environment(self, project: Path) -> dict[str, str]:
         """Ours, without what would point a child at another server or database."""
         elsewhere = ("PREFECT_API_", "PREFECT_PROFILE", "PREFECT_SERVER_DATABASE_", "PREFECT_SERVER_API_")
-        kept = {name: value for name, value in os.environ.items() if not name.startswith(elsewhere)}
-        kept.pop("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", None)
-        return kept | {"PREFECT_HOME": str(home(project)), "PREFECT_API_URL": self.url}
+        kept = {name: value for name, value in os.environ.items() if not name.startswith((*elsewhere, *QUIET))}
+        logins = dict.fromkeys((SERVER_LOGIN, CLIENT_LOGIN), self.login) if self.login else {}
+        places = {"PREFECT_HOME": str(home(project)), "PREFECT_API_URL": self.url, "PREFECT_UI_URL": ui_url(self.url)}
+        return kept | logins | places
 
     def wait(self) -> None:
         deadline = time.monotonic() + START_SECONDS
@@ -100,6 +122,11 @@ class Server(Child):
         if self.is_new:
             _copy_database(self.database, _blank_database())
             self.is_new = False
+
+
+def ui_url(api_url: str) -> str:
+    """For links to a run. Prefect's older UI, at the root, loses a link's way when it needs a login."""
+    return api_url.removesuffix("api") + "v2"
 
 
 def home(project: Path) -> Path:

@@ -16,7 +16,7 @@ from .departing import DepartingSettings
 from .drivers import DriverSettings
 from .equations import Equation
 from .modifiers import Modifier
-from .operations import ExecutionSettings, ScheduleSettings
+from .operations import AlertSettings, ExecutionSettings, ScheduleSettings
 from .system import HourlySettings, LossSettings, PeakSettings
 from .validation import ValidationSettings
 from .weather import WeatherSettings
@@ -25,7 +25,7 @@ FORMAT_VERSION = 1
 
 PROJECT_WIDE = frozenset(
     {"format_version", "name", "inputs", "checks", "horizon_months", "fiscal_year_start", "territories", "scenarios"}
-    | {"schedules", "execution", "backtest"}
+    | {"schedules", "alerts", "execution", "backtest"}
 )
 """Keys that neither a territory nor a scenario may change."""
 
@@ -66,6 +66,7 @@ class Settings(Section):
     validation: ValidationSettings = Field(default_factory=ValidationSettings, description="`loadbook validate`.")
     backtest: BacktestSettings = Field(default_factory=BacktestSettings, description="`loadbook backtest`.")
     schedules: ScheduleSettings = Field(default_factory=ScheduleSettings, description="`loadbook serve`.")
+    alerts: AlertSettings = Field(default_factory=AlertSettings, description="Who is told when a run needs attention.")
     execution: ExecutionSettings = Field(default_factory=ExecutionSettings, description="Where tasks run.")
 
     @field_validator("timezone")

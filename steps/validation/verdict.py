@@ -1,7 +1,8 @@
 """Monthly validation of one territory: today's inputs against a stored forecast, which is never refitted."""
 
 import datetime
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -36,7 +37,7 @@ def validate_territory(
     limits, total = settings.validation, output.tables.get("total_validation_scores")
     over = _over_limits(limits, output.tables, sales.latest_error_pct)
     stale = sales.lacking + _late_inputs(inputs, stored_inputs) + _old_sales(limits, inputs, today, output.findings)
-    output.findings += [Finding("over_threshold", reason) for reason in over]
+    output.findings += over
     output.findings += [Finding("inputs_stale", reason) for reason in stale]
     output.findings = list(dict.fromkeys(output.findings))
     status = {
@@ -44,28 +45,69 @@ def validate_territory(
         "mape_pct": np.nan if total is None else total["mape_pct"].iloc[0],
         "over_threshold": bool(over),
         "stale": bool(stale),
-        "reason": " ".join(over + stale),
+        "reason": " ".join([*(finding.message for finding in over), *stale]),
     }
     output.tables["validation_status"] = pd.DataFrame([status])
     return output
 
 
-def _over_limits(limits: ValidationSettings, tables: Mapping[str, pd.DataFrame], latest_error_pct: float) -> list[str]:
-    measured = [("max_month_error_pct", "The latest month's error", latest_error_pct)]
+def _over_limits(
+    limits: ValidationSettings, tables: Mapping[str, pd.DataFrame], latest_error_pct: float
+) -> list[Finding]:
+    """Each with the class that is most to blame, where there is one."""
+    measured: list[tuple[str, str, float, Callable[[pd.DataFrame], pd.DataFrame] | None]] = []
     if (total := tables.get("total_validation_scores")) is not None:
-        measured.insert(0, ("max_mape_pct", "The MAPE of total sales", total["mape_pct"].iloc[0]))
+        measured.append(("max_mape_pct", "The MAPE of total sales", total["mape_pct"].iloc[0], lambda rows: rows))
+        latest = partial(_month_with_error, error_pct=latest_error_pct)
+        measured.append(("max_month_error_pct", "The latest month's error", latest_error_pct, latest))
         if total["months"].iloc[0] >= 12:
-            measured.append(("max_annual_error_pct", "The annual error", total["annual_error_pct"].iloc[0]))
+            measured.append(("max_annual_error_pct", "The annual error", total["annual_error_pct"].iloc[0], _last_year))
     if (classes := tables.get("validation_scores")) is not None:
         for name, mape_pct in zip(classes["customer_class"], classes["mape_pct"], strict=True):
-            measured.append(("max_class_mape_pct", f"The MAPE of {name}", mape_pct))
+            measured.append(("max_class_mape_pct", f"The MAPE of {name}", mape_pct, partial(_of_class, name=name)))
     if (load := tables.get("load_validation")) is not None:
-        measured.append(("max_peak_mape_pct", "The MAPE of monthly peaks", load["peak_error_pct"].abs().mean()))
-    return [
-        f"{what} is {value:.2f}%, past the {limit:g}% of `validation.{key}`."
-        for key, what, value in measured
-        if (limit := getattr(limits, key)) is not None and abs(value) > limit
-    ]
+        measured.append(("max_peak_mape_pct", "The MAPE of monthly peaks", load["peak_error_pct"].abs().mean(), None))
+    over = []
+    for key, what, value, behind in measured:
+        if (limit := getattr(limits, key)) is not None and abs(value) > limit:
+            name, miss = _largest_miss(behind(tables["forecast_validation"])) if behind else ("", "")
+            said = any(miss in finding.message for finding in over)
+            message = f"{what} is {value:.2f}%, past the {limit:g}% of `validation.{key}`. {'' if said else miss}"
+            over.append(Finding("over_threshold", message.rstrip(), name))
+    return over
+
+
+def _month_with_error(rows: pd.DataFrame, error_pct: float) -> pd.DataFrame:
+    """The total's latest month is not the table's last where that one is billed for only some classes."""
+    totals = rows.groupby("month")[["forecast_mwh", "weather_adjusted_mwh"]].sum().iloc[::-1]
+    errors_pct = 100 * (totals["forecast_mwh"] / totals["weather_adjusted_mwh"] - 1)
+    return rows[rows["month"] == (errors_pct - error_pct).abs().round(6).fillna(np.inf).idxmin()]
+
+
+def _last_year(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows[rows["month"] > rows["month"].max() - pd.DateOffset(years=1)]
+
+
+def _of_class(rows: pd.DataFrame, name: str) -> pd.DataFrame:
+    return rows[rows["customer_class"] == name]
+
+
+def _largest_miss(rows: pd.DataFrame) -> tuple[str, str]:
+    """The class whose months are furthest from the forecast, in MWh, and a sentence on how and why."""
+    off_mwh = (rows["weather_adjusted_mwh"] - rows["forecast_mwh"]).abs().groupby(rows["customer_class"]).sum()
+    name = str(off_mwh.idxmax())
+    own = _of_class(rows, name)
+    net_mwh, forecast_mwh = (own["weather_adjusted_mwh"] - own["forecast_mwh"]).sum(), own["forecast_mwh"].sum()
+    by_customers = own["customers_mwh"].abs().sum() > own["use_per_customer_mwh"].abs().sum()
+    months = " to ".join(dict.fromkeys(f"{month:%Y-%m}" for month in (own["month"].min(), own["month"].max())))
+    share = f" ({100 * abs(net_mwh) / forecast_mwh:.1f}%)" if forecast_mwh > 0 else ""
+    swings = f", and {off_mwh[name]:,.0f} MWh off month by month" if abs(net_mwh) < off_mwh[name] / 2 else ""
+    lead = f"The largest miss is in {name}: its" if len(off_mwh) > 1 else f"For {name},"
+    return name, (
+        f"{lead} weather-adjusted sales of {months} are {abs(net_mwh):,.0f} MWh{share} "
+        f"{'above' if net_mwh > 0 else 'below'} the forecast{swings}, mostly through "
+        f"{'the number of customers' if by_customers else 'use per customer'}."
+    )
 
 
 def _late_inputs(inputs: Mapping[str, pd.DataFrame], stored_inputs: Mapping[str, pd.DataFrame]) -> list[str]:

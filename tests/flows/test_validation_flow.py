@@ -1,10 +1,13 @@
 """Which forecast new bills are compared with, and what is published."""
 
+import re
+
 import pytest
 from small_utility import degree_days, rows, run_inline, sales, value, write_project
 
 from loadbook import api
-from loadbook.warehouse.releases import find_release, sign
+from loadbook.warehouse.decisions import sign
+from loadbook.warehouse.releases import find_release
 from loadbook.warehouse.summary import validation_outcome
 
 
@@ -31,9 +34,15 @@ def test_new_bills_are_compared_and_the_forecast_stays_as_it_was(project):
 def test_a_lost_customer_is_over_the_threshold(project):
     billed = sales("2019-03")
     billed.loc[billed["month"] >= "2019-01", "sales_mwh"] *= 0.88
+    left = (billed["month"] == "2019-03") & (billed["customer_class"] == "commercial")
+    billed.loc[left, ["sales_mwh", "customers"]] //= 2
     write_project(project, last="2019-03", sales=billed)
     code, reason = validation_outcome(validated(project))
     assert code == 3 and "MAPE" in reason
+    # Half of the class has left, and the rest use 12% less: 1 - 0.5 * 0.88.
+    latest = r"in commercial: .* of 2019-03 are [\d,]+ MWh \(5[56]\.\d%\) below .* the number of customers"
+    assert re.search(f"The latest month's error .*{latest}", reason)
+    assert rows(project, "select distinct subject from findings where code = 'over_threshold'") == [("commercial",)]
 
 
 def test_no_new_bills_is_stale(project):

@@ -2,7 +2,6 @@
 
 import json
 import os
-import shutil
 import signal
 import subprocess
 import sys
@@ -13,29 +12,17 @@ import httpx
 import pandas as pd
 import psutil
 import pytest
-from small_utility import assert_same_tables, assert_whole, command, finish, run_inline, sales, start, write_project
+from listeners import until
+from planted_faults import KILL, own_mounts, pause, planted
+from small_utility import assert_same_tables, assert_whole, command, finish, run_inline, sales, write_project
 
 from loadbook import api
+from loadbook.warehouse.publish import make_current
 from loadbook.warehouse.releases import find_release, list_releases
 
 pytestmark = [pytest.mark.xdist_group("server"), pytest.mark.skipif(os.name == "nt", reason="sends POSIX signals")]
 
 
-def planted(module, function, fault):
-    """Python that runs `fault` on entering a function."""
-    return f"""
-import errno, functools, importlib, os, pathlib, signal, time
-module = importlib.import_module("loadbook.{module}")
-real = getattr(module, "{function}")
-@functools.wraps(real)
-def faulty(*arguments, **keywords):
-    {fault}
-    return real(*arguments, **keywords)
-setattr(module, "{function}", faulty)
-"""
-
-
-KILL = "os.kill(os.getpid(), signal.SIGKILL)"
 STAGES = [
     ("tasks.inputs", "read_input"),
     ("tasks.inputs", "check_input"),
@@ -50,7 +37,7 @@ STAGES = [
 ]
 
 
-def test_a_kill_at_every_stage_leaves_the_last_release_and_retry_resumes(project, server):
+def test_a_kill_at_every_stage_leaves_the_last_release_and_retry_resumes(project, server, start):
     first = find_release(project).id
     write_project(project, last="2019-01")
     arguments = ["run", project, "--months", "18"]
@@ -70,7 +57,7 @@ def test_a_kill_at_every_stage_leaves_the_last_release_and_retry_resumes(project
     assert command("retry", project)[0] == 2
 
 
-def test_a_kill_between_the_link_and_its_record_shows_the_new_release(project, server):
+def test_a_kill_between_the_link_and_its_record_shows_the_new_release(project, server, start):
     fault = planted("warehouse.publish", "write_durably", KILL)
     assert finish(start("run", project, server=server, before=fault))[0] == -signal.SIGKILL
     newest = list_releases(project)[-1]
@@ -82,15 +69,15 @@ def task_runs(server, project):
     """The last flow run on `project`, and its task runs by name, once the server has recorded them."""
     runs = httpx.post(f"{server}/flow_runs/filter", json={"sort": "START_TIME_DESC"}).json()
     run = next(run for run in runs if run["parameters"]["project"] == str(project))
-    for _ in range(100):
-        time.sleep(0.3)
+    for _ in range(200):
+        time.sleep(0.15)
         tasks = httpx.post(f"{server}/task_runs/filter", json={"flow_runs": {"id": {"any_": [run["id"]]}}}).json()
         if tasks and all(task["state_type"] in ("COMPLETED", "FAILED") for task in tasks):
             return run, {task["name"]: task for task in tasks}
     raise AssertionError("the server did not record the task runs")
 
 
-def test_bad_input_fails_the_flow_once_and_names_the_step_the_cause_and_the_way_on(project, server):
+def test_bad_input_fails_the_flow_once_and_names_the_step_the_cause_and_the_way_on(project, server, start):
     first = find_release(project).id
     billed = sales()
     billed.loc[len(billed) + 1000] = ["2012-06", "residential", 70_000, 100_250]
@@ -108,7 +95,7 @@ def test_bad_input_fails_the_flow_once_and_names_the_step_the_cause_and_the_way_
     assert_whole(project, first)
 
 
-def test_a_passing_fault_is_retried(project, server, tmp_path):
+def test_a_passing_fault_is_retried(project, server, start, tmp_path):
     seen = f"pathlib.Path({str(tmp_path / 'seen')!r})"
     fault = f"if not {seen}.exists(): {seen}.touch(); raise OSError(errno.EIO, 'Input/output error')"
     code, _, _ = finish(
@@ -120,7 +107,7 @@ def test_a_passing_fault_is_retried(project, server, tmp_path):
     assert (tasks["read sales"]["state_name"], tasks["model residential"]["state_name"]) == ("Cached", "Completed")
 
 
-def test_a_fault_in_loadbook_is_a_message_and_a_log(project, server):
+def test_a_fault_in_loadbook_is_a_message_and_a_log(project, server, start):
     fault = planted("tasks.forecast", "forecast_load", "1 / 0")
     code, _, said = finish(start("run", project, "--months", "6", server=server, before=fault))
     assert code == 1 and 'Step "modifiers, losses, peaks and hours" failed' in said
@@ -129,59 +116,63 @@ def test_a_fault_in_loadbook_is_a_message_and_a_log(project, server):
 
 
 FULL_DISK = """
-import json, os, shutil, subprocess, sys
-from pathlib import Path
+import json, shutil, tempfile
+from loadbook.cli.main import main
 from loadbook.warehouse.releases import find_release, list_releases
-source, disk, *loadbook = sys.argv[1:]
-subprocess.run(["mount", "-t", "tmpfs", "-o", "size=200m", "tmpfs", disk], check=True)
-root = Path(shutil.copytree(source, Path(disk, "project"), symlinks=True))
-filler, seen = Path(disk, "filler"), []
+source, disk = sys.argv[1:]
+mount("-t", "tmpfs", "-o", "size=200m", "tmpfs", disk)
+root = pathlib.Path(shutil.copytree(source, pathlib.Path(disk, "project"), symlinks=True))
+filler, seen = pathlib.Path(disk, "filler"), []
 built = find_release(root).warehouse.stat().st_size
 for spare in (0, built // 2, built * 3 // 2, 100_000_000):
     filler.unlink(missing_ok=True)
     filler.write_bytes(bytes(max(0, shutil.disk_usage(disk).free - spare)))
-    done = subprocess.run([*loadbook, "run", root, "--months", "6"], capture_output=True, text=True)
-    seen.append([done.returncode, done.stderr, [r.changed_files() for r in list_releases(root)], find_release(root).id])
+    said = tempfile.TemporaryFile("w+")
+    if not (pid := os.fork()):
+        os.dup2(said.fileno(), 1), os.dup2(said.fileno(), 2)
+        sys.exit(main(["run", str(root), "--months", "6"]))
+    code = os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1])
+    said.seek(0)
+    seen.append([code, said.read(), [r.changed_files() for r in list_releases(root)], find_release(root).id])
 print(json.dumps(seen))
 """
 
 
-def test_a_full_disk(project, server, tmp_path):
-    private = ["unshare", "--map-root-user", "--mount"]
-    if not shutil.which("unshare") or subprocess.run([*private, "true"], capture_output=True).returncode:
-        pytest.skip("needs `unshare`, to mount a small disk of its own")
+def test_a_full_disk(project, server, start, tmp_path):
     (tmp_path / "disk").mkdir()
-    script = [
-        sys.executable,
-        "-P",
-        "-c",
-        FULL_DISK,
-        project,
-        tmp_path / "disk",
-        sys.executable,
-        "-P",
-        "-m",
-        "loadbook.cli",
-    ]
-    done = subprocess.run(
-        [*private, *script], env=os.environ | {"PREFECT_API_URL": server}, capture_output=True, text=True
-    )
-    assert done.returncode == 0, done.stderr
-    *full, freed = json.loads(done.stdout)
+    code, out, said = finish(start(project, tmp_path / "disk", server=server, before=own_mounts(), code=FULL_DISK))
+    assert code == 0, said
+    *full, freed = json.loads(out)
     for code, said, changed, current in full:
         assert (code, changed, current) == (1, [[]], find_release(project).id), said
         assert "The disk is full" in said and "Traceback" not in said
     assert (freed[0], freed[2]) == (0, [[], []])
 
 
-def test_two_runs_at_once_take_turns(project, server, tmp_path):
+def test_check_and_fit_work_on_a_read_only_project(project, start):
+    write_project(project, last="2019-01")  # So that no stored result will do.
+    read_only = own_mounts() + "mount('--bind', '-o', 'ro', sys.argv[2], sys.argv[2])"
+    started = [start(*own, before=read_only) for own in (["check", project], ["fit", project, "residential"])]
+    checked, fitted = map(finish, started)
+    assert checked[0] == fitted[0] == 0 and "through 2019-01" in checked[1], (checked, fitted)
+    code, _, said = finish(start("run", project, before=read_only))
+    assert code == 1 and "read-only" in said
+
+
+def test_a_prefect_without_what_loadbook_uses_is_named(project, server, start):
+    code, _, said = finish(
+        start("run", project, server=server, before="import prefect.flow_engine as e; del e.run_flow")
+    )
+    assert code == 1 and "has no `prefect.flow_engine.run_flow`" in said and "requirements.lock" in said
+    without_senders = "import prefect.events.worker as w; del w.EventsWorker"
+    assert finish(start("run", project, server=server, before=without_senders))[0] == 0
+
+
+def test_two_runs_at_once_take_turns(project, server, start, tmp_path):
     holding, waiting = tmp_path / "holding", tmp_path / "waiting"
-    wait = f"[time.sleep(0.1) for _ in range(600) if not os.path.exists({str(waiting)!r})]"
-    hold = f"pathlib.Path({str(holding)!r}).touch(); {wait}"
-    first = start("run", project, "--months", "6", server=server, before=planted("tasks.release", "publish", hold))
-    while not holding.exists():
-        assert first.poll() is None
-        time.sleep(0.1)
+    hold = planted("tasks.release", "publish", pause(holding, waiting))
+    first = start("run", project, "--months", "6", server=server, before=hold)
+    until(holding.exists)
     second = start("run", project, "--months", "7", server=server)
     assert "Waiting for another loadbook command" in second.stderr.readline()
     waiting.touch()
@@ -209,7 +200,7 @@ sys.stdin.readline()
 def test_an_open_warehouse_blocks_nothing(project, monkeypatch, role, symlinks):
     if not symlinks:
         monkeypatch.setenv("LOADBOOK_NO_SYMLINKS", "1")
-        run_inline(project)
+        make_current(project, find_release(project))
     before = find_release(project).id
     holding = [sys.executable, "-c", HOLDER, project / "warehouse.duckdb", role]
     with subprocess.Popen(holding, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as holder:
@@ -226,7 +217,7 @@ def test_an_open_warehouse_blocks_nothing(project, monkeypatch, role, symlinks):
         assert connection.execute("select count(*) from retail_sales").fetchone() == (216,)
 
 
-def test_a_disk_without_symlinks_gets_a_copy(project, server):
+def test_a_disk_without_symlinks_gets_a_copy(project, server, start):
     refuse = (
         "import os\ndef refuse(*_, **__): raise OSError(1314, 'A required privilege is not held')\nos.symlink = refuse"
     )
@@ -247,14 +238,14 @@ def test_a_copy_that_cannot_be_replaced_is_said_and_the_release_still_counts(pro
         real(source, target)
 
     monkeypatch.setenv("LOADBOOK_NO_SYMLINKS", "1")
-    run_inline(project)
+    make_current(project, find_release(project))
     monkeypatch.setattr(os, "replace", as_on_windows)
     published = run_inline(project)
     assert "open in another program" in published.notices[0]
     assert find_release(project) == published.release
 
 
-def test_a_configured_server_that_is_down_is_named(project):
+def test_a_configured_server_that_is_down_is_named(project, start):
     from loadbook.runtime.server import free_port
 
     url = f"http://127.0.0.1:{free_port(None)}/api"
@@ -262,7 +253,7 @@ def test_a_configured_server_that_is_down_is_named(project):
     assert code == 1 and f"The Prefect server at {url} does not answer" in said
 
 
-def test_helper_processes_give_the_same_tables_though_one_is_killed(server, tmp_path):
+def test_helper_processes_give_the_same_tables_though_one_is_killed(server, start, tmp_path):
     members = pd.concat([sales(f"2018-{month:02}").assign(territory=f"member {month}") for month in (6, 12)])
     scenarios = "scenarios:\n" + "".join(
         f"  {n} years: {{weather: {{normal: {{years: {n}}}}}}}\n" for n in range(10, 17)
