@@ -34,11 +34,7 @@ class MemoryRunner(Runner):
 
     def __init__(self) -> None:
         super().__init__(Path())
-        self._store = _MemoryStore(Path())
-
-    @property
-    def store(self) -> Store:
-        return self._store
+        self.store = _MemoryStore(Path())
 
     def hold(self, frames: Frames) -> Tables:
         return Tables(self.store, self.store.put(Output(dict(frames))).digests)

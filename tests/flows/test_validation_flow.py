@@ -34,15 +34,23 @@ def test_new_bills_are_compared_and_the_forecast_stays_as_it_was(project):
 def test_a_lost_customer_is_over_the_threshold(project):
     billed = sales("2019-03")
     billed.loc[billed["month"] >= "2019-01", "sales_mwh"] *= 0.88
-    left = (billed["month"] == "2019-03") & (billed["customer_class"] == "commercial")
-    billed.loc[left, ["sales_mwh", "customers"]] //= 2
+    billed = billed.query("month < '2019-03' or customer_class == 'commercial'")  # March is not whole yet.
     write_project(project, last="2019-03", sales=billed)
     code, reason = validation_outcome(validated(project))
     assert code == 3 and "MAPE" in reason
-    # Half of the class has left, and the rest use 12% less: 1 - 0.5 * 0.88.
-    latest = r"in commercial: .* of 2019-03 are [\d,]+ MWh \(5[56]\.\d%\) below .* the number of customers"
+    latest = r"in residential: .* of 2019-02 are [\d,]+ MWh \((11|12)\.\d%\) below .* use per customer"
     assert re.search(f"The latest month's error .*{latest}", reason)
-    assert rows(project, "select distinct subject from findings where code = 'over_threshold'") == [("commercial",)]
+
+
+def test_the_reason_names_the_class_that_lost_customers(project):
+    billed = sales("2019-03")
+    for month, kept in (("2019-01", 0.95), ("2019-02", 0.9), ("2019-03", 0.85)):
+        own = (billed["month"] == month) & (billed["customer_class"] == "commercial")
+        billed.loc[own, ["sales_mwh", "customers"]] = (billed.loc[own, ["sales_mwh", "customers"]] * kept).round()
+    write_project(project, last="2019-03", sales=billed, more_settings="validation: {max_mape_pct: 2}")
+    _, reason = validation_outcome(validated(project))
+    assert re.search(r"in commercial: .* 2019-01 to 2019-03 .* \((9|10)\.\d%\) below .* number of customers", reason)
+    assert rows(project, "select subject from findings where code = 'over_threshold'") == [("commercial",)]
 
 
 def test_no_new_bills_is_stale(project):
