@@ -24,6 +24,8 @@ _PRICE_USD_PER_MWH = {
     "agriculture": 176,
     "street_lighting": 245,
 }
+_DELIVERY_SHARE = 0.55
+"""Of the price. Customers whom others supply pay the utility only this."""
 _REAL_PRICE = {
     2009: 0.86,
     2012: 0.84,
@@ -167,6 +169,7 @@ def sales_table(bills: Bills) -> pd.DataFrame:
             phase = np.searchsorted(np.array(list(phases), "datetime64[M]"), MONTHS, side="right")
             parts[service, provider] = (whole * np.array([(0, 0), *phases.values()])[phase].T).round()
         for (service, provider), (mwh, customers) in {("bundled", ""): whole - sum(parts.values()), **parts}.items():
+            usd_per_mwh = _PRICE_USD_PER_MWH[series[0]] * (1 if service == "bundled" else _DELIVERY_SHARE)
             rows = {
                 "month": MONTHS.astype(str),
                 "customer_class": series[0],
@@ -175,7 +178,7 @@ def sales_table(bills: Bills) -> pd.DataFrame:
                 "provider": provider,
                 "sales_mwh": mwh.astype(int),
                 "customers": customers.astype(int),
-                "revenue_usd": (mwh * _PRICE_USD_PER_MWH[series[0]] * bills.relative_price).astype(int),
+                "revenue_usd": (mwh * usd_per_mwh * bills.relative_price).astype(int),
             }
             pieces.append(pd.DataFrame(rows).loc[customers > 0])
     return pd.concat(pieces).sort_values("month", kind="stable")

@@ -11,7 +11,7 @@ from .sae import SaeSettings
 
 
 class PriceSettings(Section):
-    """How the variable `real_price` [cents per kWh] is made from revenue and sales."""
+    """How the variable `real_price` [cents per kWh] is made from bundled revenue and sales."""
 
     tax_rate: str = Field(
         default="0", description="Tax on the bill: a fraction such as 0.1, or a driver that gives one."

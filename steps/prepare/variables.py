@@ -16,6 +16,7 @@ from ..drivers.monthly import monthly_drivers
 from ..weather.climate import Climate, DailyWeather
 from ..weather.record import StationRecord
 from .billing import Cycles, ReadSchedules
+from .bundled_price import bundled_cents_per_kwh
 from .sales_history import LEAD_IN_MONTHS, SalesHistory, sales_history
 from .weather_variables import normal_where, of_reads, of_weather
 
@@ -76,6 +77,7 @@ def prepare(
         "sales_mwh": np.where(is_off_season, 0, history.sales_mwh),
         "customers": history.customers,
         "revenue_usd": history.revenue_usd,
+        "bundled_cents_per_kwh": bundled_cents_per_kwh(inputs["sales"], history, horizon),
         **_self_generation(settings, inputs, history, elsewhere),
         **measured,
     }

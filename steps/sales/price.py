@@ -1,4 +1,4 @@
-"""The variable `real_price`: average revenue, with tax, in constant money [cents per kWh]."""
+"""The variable `real_price`: bundled customers' average price, with tax, in constant money [cents per kWh]."""
 
 from __future__ import annotations
 
@@ -14,8 +14,6 @@ from .plan import REAL_PRICE
 if TYPE_CHECKING:
     from ...project.settings.classes import PriceSettings
     from .variables import SeriesVariables
-
-_CENTS_PER_KWH_IN_USD_PER_MWH = 0.1
 
 
 def define_real_price(variables: SeriesVariables) -> None:
@@ -52,16 +50,18 @@ def _follow_outlook(variables: SeriesVariables, settings: PriceSettings) -> None
 
 
 def _billed_price(variables: SeriesVariables) -> np.ndarray:
-    sales = variables.column("sales_mwh")
-    revenue = variables.column("revenue_usd") if "revenue_usd" in variables.case.variable_names else sales * np.nan
-    is_priced = (revenue > 0) & (sales > 0) & (variables.column("in_fit") == 1)
-    is_priced[variables.horizon] = False
+    prices = variables.column("bundled_cents_per_kwh")
+    is_priced = np.isfinite(prices) & (variables.column("in_fit") == 1)
     if is_priced.sum() < 12:
-        raise InputError("`real_price` needs at least 12 months of `revenue_usd` in `sales`. Add it, or use a driver.")
-    prices = _CENTS_PER_KWH_IN_USD_PER_MWH * revenue[is_priced] / sales[is_priced]
-    filled = np.interp(variables.months, variables.months[is_priced], prices, left=np.nan, right=np.nan)
+        raise InputError(
+            "`real_price` needs at least 12 months of `revenue_usd` for bundled customers in `sales`. "
+            "Add it, or use a driver."
+        )
+    filled = np.interp(variables.months, variables.months[is_priced], prices[is_priced], left=np.nan, right=np.nan)
     if (gaps := np.isfinite(filled) & ~is_priced).any():
-        message = f"The price is interpolated in {count(gaps.sum(), 'month')} with no positive revenue and sales."
+        message = (
+            f"The price is interpolated in {count(gaps.sum(), 'month')} with no bundled revenue or sales."
+        )
         variables.warn("price_filled", message, variables.listed(gaps))
     return filled
 

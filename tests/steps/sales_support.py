@@ -62,6 +62,8 @@ class Utility:
         is_past = (self.step >= self.past.start) & (self.step < self.past.stop)
         billed = {"sales_mwh": sales, "customers": customers, "revenue_usd": columns.pop("revenue_usd", np.nan)}
         frame = pd.DataFrame({key: np.where(is_past, values, np.nan) for key, values in billed.items()})
+        priced = frame[(frame.revenue_usd > 0) & (frame.sales_mwh > 0)]
+        frame["bundled_cents_per_kwh"] = priced.revenue_usd / priced.sales_mwh / 10
         weather = {"hdd": self.hdd, "cdd": self.cdd, "billing_days": self.billing_days}
         weather |= {f"normal_{key}": values for key, values in weather.items()}
         weather |= {f"normal_{key}": values for key, values in columns.items() if key.startswith("calendar_")}
