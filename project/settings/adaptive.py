@@ -41,6 +41,11 @@ class AdaptiveSettings(Section):
         le=100,
         description="Standard errors beyond which a step is a level shift. `null` looks for none.",
     )
+    find_ramps: bool = Field(
+        default=True,
+        description="In under 24 months of history, take a climb or fall that weather and season do not explain for "
+        "a ramp, and fit only the months since.",
+    )
     smooth_customers: bool = Field(
         default=True,
         description="In a target per customer, divide by the counts' steady growth and not by each month's count.",

@@ -59,9 +59,7 @@ def _billed_price(variables: SeriesVariables) -> np.ndarray:
         )
     filled = np.interp(variables.months, variables.months[is_priced], prices[is_priced], left=np.nan, right=np.nan)
     if (gaps := np.isfinite(filled) & ~is_priced).any():
-        message = (
-            f"The price is interpolated in {count(gaps.sum(), 'month')} with no bundled revenue or sales."
-        )
+        message = f"The price is interpolated in {count(gaps.sum(), 'month')} with no bundled revenue or sales."
         variables.warn("price_filled", message, variables.listed(gaps))
     return filled
 

@@ -14,6 +14,7 @@ from ..fit import Fit, SharedFits
 from ..subject import CUSTOMERS
 from ..variables import SeriesVariables
 from .adaptive import estimate_adaptive
+from .ramp import estimate_held_level, past_ramp
 from .regression import estimate_regression
 from .small_classes import estimate_latest, estimate_nothing, estimate_patterned, estimate_share
 
@@ -30,11 +31,8 @@ def fit_equation(equation: Equation, variables: SeriesVariables, shared: SharedF
     if design.target.difference_months and equation.kind not in ("regression", "adaptive"):
         raise FormulaError(f"`kind: {equation.kind}` takes no `diff(...)` in its target. Use a regression on `months`.")
     match equation.kind:
-        case "adaptive" if reason := _unfit_for_adaptive(design):
-            variables.warn("equation_replaced", f"The default equation is replaced by the latest values: {reason}.")
-            return estimate_latest(_of_latest_values(variables))
         case "adaptive":
-            return estimate_adaptive(design, shared)
+            return _fit_default(design, shared)
         case "regression":
             return estimate_regression(design, shared)
         case "mean" | "trend":
@@ -43,6 +41,26 @@ def fit_equation(equation: Equation, variables: SeriesVariables, shared: SharedF
             return estimate_share(design)
         case _:
             return estimate_latest(design)
+
+
+def _fit_default(design: Design, shared: SharedFits) -> Fit:
+    if design.target.difference_months:
+        raise FormulaError("`kind: adaptive` takes no `diff(...)` in its target, as its level already drifts.")
+    if not np.isfinite(design.variables.history).any():
+        raise InputError("Its driver has no values before the horizon. Give its history in `drivers`.")
+    if _has_idle_season(design):
+        return _replaced(design, "the same months have no sales year after year, which a log cannot forecast")
+    design, has_ramp = past_ramp(design)
+    if (months := design.in_sample.sum()) >= MIN_ADAPTIVE_MONTHS:
+        return estimate_adaptive(design, shared)
+    if has_ramp:
+        return estimate_held_level(design)
+    return _replaced(design, f"only {count(months, 'month')} can be fitted")
+
+
+def _replaced(design: Design, reason: str) -> Fit:
+    design.variables.warn("equation_replaced", f"The default equation is replaced by the latest values: {reason}.")
+    return estimate_latest(_of_latest_values(design.variables))
 
 
 def _of_latest_values(variables: SeriesVariables) -> Design:
@@ -87,14 +105,10 @@ def _without_missing_customers(variables: SeriesVariables, equation: Equation) -
     return equation.model_copy(update={"target": target})
 
 
-def _unfit_for_adaptive(design: Design) -> str:
-    variables = design.variables
-    if not np.isfinite(variables.history).any():
-        raise InputError("Its driver has no values before the horizon. Give its history in `drivers`.")
-    if design.in_sample.sum() < MIN_ADAPTIVE_MONTHS:
-        return f"only {count(design.in_sample.sum(), 'month')} can be fitted"
-    recent = variables.history[np.isfinite(variables.history)][-36:]
-    is_idle = recent <= 0
-    if design.target.is_log and (is_idle[12:] & is_idle[:-12]).sum() >= min(2, max(len(recent) // 12 - 1, 1)):
-        return "the same months have no sales year after year, which a log cannot forecast"
-    return ""
+def _has_idle_season(design: Design) -> bool:
+    history = design.variables.history[np.isfinite(design.variables.history)]
+    is_idle = history[-36:] <= 0
+    # Months before the first sale show no season by themselves.
+    has_stopped = (history[(history > 0).argmax() :] <= 0).any()
+    repeats = (is_idle[12:] & is_idle[:-12]).sum()
+    return design.target.is_log and has_stopped and repeats >= min(2, max(len(is_idle) // 12 - 1, 1))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ....common.names import fold
-from ....models.equations.formula import CONSTANT, FormulaError
+from ....models.equations.formula import CONSTANT
 from ....models.sales.adaptive import priors
 from ....models.sales.adaptive.growth import median, steady_counts
 from ....models.sales.adaptive.regression import AdaptiveFit, AdaptiveForecast, fit_adaptive, forecast_adaptive
@@ -24,8 +24,6 @@ _DEFAULTS = AdaptiveSettings()
 
 
 def estimate_adaptive(design: Design, shared: SharedFits) -> Fit:
-    if design.target.difference_months:
-        raise FormulaError("`kind: adaptive` takes no `diff(...)` in its target, as its level already drifts.")
     options = design.equation.adaptive or _DEFAULTS
     years = options.history_years or (SALES_HISTORY_YEARS if design.role == "sales" else COUNT_HISTORY_YEARS)
     sample = np.flatnonzero(design.in_sample)[-12 * years :]
