@@ -24,7 +24,7 @@ def share_parts(sales_mwh: np.ndarray, system_mwh: np.ndarray, weather_shares: n
     implied_mwh = np.maximum(sales_mwh[:, 1:].sum(axis=2), _seasonal_weather(class_mwh, system_mwh))
     year_mwh = class_mwh.sum(axis=1, keepdims=True)
     weather_mwh = np.where(np.isnan(weather_shares), implied_mwh, weather_shares * year_mwh) + 1e-3 * year_mwh
-    claims = weather_mwh[:, :, None] * np.minimum(12 * class_mwh / year_mwh, 1)[:, None]
+    claims = weather_mwh[:, :, None].repeat(12, axis=2)
     for _ in range(20):
         taken_mwh = (claims / claims.sum(axis=0) * system_mwh[1:]).sum(axis=1)
         claims *= np.minimum(MOST_WEATHER * class_mwh / (taken_mwh + TINY**2), 1)[:, None]
@@ -40,6 +40,33 @@ def _seasonal_weather(class_mwh: np.ndarray, system_mwh: np.ndarray) -> np.ndarr
     from scipy.optimize import nnls
 
     return np.array([nnls(system_mwh.T, months)[0][1:] for months in class_mwh]) * system_mwh[1:].sum(axis=1)
+
+
+def share_hours(
+    shapes: np.ndarray, is_measured: np.ndarray, class_mwh: np.ndarray, system_mwh: np.ndarray, hours: np.ndarray
+) -> np.ndarray:
+    """By part, month, class, day type and clock hour: the class's share of that part of the system's load.
+
+    `shapes` has those axes, as in `ClassShape.parts`. `class_mwh` lacks the last two and `system_mwh` the class;
+    `hours` counts the hours of each month, day type and clock hour. Heating and cooling are shared first. Where a
+    class `is_measured` in a month, its base starts as what they leave of its usual hours. Each part is raked to the
+    system's hours and the class's month.
+    """
+    class_mwh, system_mwh = class_mwh + TINY, system_mwh + 1e-9 * system_mwh.mean() + TINY
+
+    def raked(prior: np.ndarray, part: int) -> np.ndarray:
+        cells = system_mwh[part].reshape(len(hours), -1)
+        wanted = class_mwh[part] / class_mwh[part].sum(axis=1, keepdims=True) * cells.sum(axis=1, keepdims=True)
+        prior = prior.reshape(*wanted.shape, -1)
+        table = rake(prior / prior.sum(axis=1, keepdims=True) * cells[:, None], wanted, cells)
+        return (table / cells[:, None]).reshape(shapes[part].shape)
+
+    weather = np.array([raked(shapes[part] * class_mwh[part][..., None, None], part) for part in (1, 2)])
+    mean_weather_mw = system_mwh[1:].sum(axis=2) / hours.sum(axis=1)
+    usual_mwh = np.where(is_measured, class_mwh.sum(axis=0), class_mwh[0])
+    usual_mw = shapes[0] * (usual_mwh / (shapes[0] * hours[:, None]).sum(axis=(2, 3)))[..., None, None]
+    base_mw = usual_mw - is_measured[..., None, None] * (weather * mean_weather_mw[:, :, None, None]).sum(axis=0)
+    return np.array([raked(np.maximum(base_mw, (1 - MOST_WEATHER) * usual_mw), 0), *weather])
 
 
 def growth_factors(sales_mwh: np.ndarray, held_mwh: np.ndarray, load_mwh: np.ndarray, year: np.ndarray) -> np.ndarray:

@@ -15,7 +15,7 @@ from ..calendar.periods import group_means
 DAY_TYPES = 3
 WEATHER_FOLLOWS_USE = 0.7
 """Heating and cooling are assumed to follow the hours of other use, raised to this power: they never quite stop."""
-HALF_LIFE_YEARS = 2
+HALF_LIFE_YEARS = 3
 LEAST_DAYS_IN_MONTH = 14
 PEAK_DAYS = 2
 """A researched peak day has the hours of this many of a month's highest days, and the height of the highest."""
@@ -63,6 +63,8 @@ _DAYS_A_WEEK = np.array([5, 1, 1])[:, None]
 class ClassShape:
     parts: np.ndarray
     """Base, heating and cooling, by month of the year, day type and clock hour, at any scale."""
+    is_measured: np.ndarray
+    """By month of the year. Where it is, the first of `parts` is all of the class's load in usual weather."""
     peak_days: np.ndarray
     """By month of the year and clock hour: load on the peak day over the month's mean."""
     weather_shares: np.ndarray
@@ -71,24 +73,24 @@ class ClassShape:
 
 @cache
 def usual_shape(sector: Sector) -> ClassShape:
-    unknown = np.full(2, np.nan)
+    unknown, never = np.full(2, np.nan), np.zeros(12, bool)
     if sector == "other":
         mixed = [(share, usual_shape(name)) for name, share in _MIXED.items()]  # pyright: ignore[reportArgumentType]
         parts, peak_days = (
             np.sum([share * getattr(of, key) for share, of in mixed], axis=0) for key in ("parts", "peak_days")
         )
-        return ClassShape(parts, peak_days, unknown)
+        return ClassShape(parts, never, peak_days, unknown)
     if sector == "lighting":
         dark = np.clip(np.abs(np.arange(24) + 0.5 - 12.5) - _HOURS_OF_DAYLIGHT / 2 + 0.5, 0.03, 1)
         dark /= dark.mean(axis=1, keepdims=True)
-        return ClassShape(np.broadcast_to(dark[:, None], (3, 12, DAY_TYPES, 24)), dark, np.zeros(2))
+        return ClassShape(np.broadcast_to(dark[:, None], (3, 12, DAY_TYPES, 24)), never, dark, np.zeros(2))
     days = np.array(_DAYS[sector], float)
     days /= (days * _DAYS_A_WEEK).sum() / (7 * 24)
     parts = np.broadcast_to(np.array([days, *[days**WEATHER_FOLLOWS_USE] * 2])[:, None], (3, 12, DAY_TYPES, 24))
     # The peak day is a working day with just enough weather on top to give the load factor.
     weather = (_SUMMER_WEIGHTS * _HOT_DAY + (1 - _SUMMER_WEIGHTS) * _COLD_DAY) * parts[1, 0, WORKING]
     room = 1 / np.array(_LOAD_FACTORS[sector])[:, None] - days[WORKING]
-    return ClassShape(parts, days[WORKING] + (room / weather).min(axis=1, keepdims=True) * weather, unknown)
+    return ClassShape(parts, never, days[WORKING] + (room / weather).min(axis=1, keepdims=True) * weather, unknown)
 
 
 def researched_shape(
@@ -116,19 +118,18 @@ def researched_shape(
         sizes = np.linalg.solve(
             (terms * weights) @ terms.T + penalty, terms @ (weights * np.nan_to_num(relative[:, hour]))
         )
-        of_weather = np.maximum(sizes[len(seen) :], 0)
-        parts[0, :, :, hour] = (sizes[: len(seen)] @ wanted).reshape(12, DAY_TYPES)
-        parts[1:, :, :, hour] = of_weather.reshape(2, 2).T[:, None, [0, 1, 1]]
-        weather_mwh += (of_weather * (terms[len(seen) :] @ weights)).reshape(2, 2).sum(axis=0) / max(
-            weights.sum(), 1e-9
-        )
-    parts[0] = np.maximum(parts[0], 0.01 * np.abs(parts[0]).mean() + 1e-9)
-    # A slope that the research barely shows is drawn towards the hours of the class's other use.
-    parts[1:] += (0.2 * parts[1:].mean(axis=(1, 2, 3), keepdims=True) + 1e-3) * parts[0] / parts[0].mean()
-    shares = np.minimum(weather_mwh / 24, 0.8) if degrees_f is not None and is_covered.all() else usual.weather_shares
+        slopes = sizes[len(seen) :].reshape(2, 2)[[0, 1, 1]]
+        usual_f = np.nan_to_num([group_means(month, own[:, hour], 12) for own in degrees])
+        parts[1:, :, :, hour] = slopes.T[:, None]
+        parts[0, :, :, hour] = (sizes[: len(seen)] @ wanted).reshape(12, DAY_TYPES) + (slopes @ usual_f).T
+        mean_f = terms[len(seen) :] @ weights / max(weights.sum(), 1e-9)
+        weather_mwh += (sizes[len(seen) :] * mean_f).reshape(2, 2).sum(axis=0)
+    parts = np.maximum(parts, 0) + 0.01 * np.abs(parts[0]).mean() * np.array([1, 0.1, 0.1])[:, None, None, None] + 1e-9
+    shares = np.clip(weather_mwh / 24, 0, 0.8) if degrees_f is not None and is_covered.all() else usual.weather_shares
     peak_days = _peak_days(load[is_whole], calendar.days[is_whole].to_numpy().astype("datetime64[M]").astype(int))
     return ClassShape(
         np.where(is_covered[:, None, None], parts, usual.parts),
+        is_covered,
         np.where(is_covered[:, None] & np.isfinite(peak_days), peak_days, usual.peak_days),
         shares,
     )
@@ -145,9 +146,9 @@ def _level(load: np.ndarray, has_year: bool) -> np.ndarray:
 
 
 def _calendar_terms(day_of_year: np.ndarray, types: np.ndarray) -> np.ndarray:
-    angle = 2 * np.pi * np.outer([1, 2, 3], day_of_year) / 365.25
+    angle = 2 * np.pi * np.outer([1, 2], day_of_year) / 365.25
     waves = np.vstack([np.sin(angle), np.cos(angle)])
-    return np.vstack([np.ones(len(types)), types == SATURDAY, types == SUNDAY, waves, waves * (types != WORKING)])
+    return np.vstack([np.ones(len(types)), types == SATURDAY, types == SUNDAY, waves, waves[::2] * (types != WORKING)])
 
 
 def _peak_days(load: np.ndarray, month: np.ndarray) -> np.ndarray:

@@ -8,7 +8,7 @@ import numpy as np
 from ...common.findings import Finding
 from ...models.calendar.periods import first_days
 from ...models.layers.layer import Layer
-from ...models.load.class_energy import growth_factors, share_parts, year_factors
+from ...models.load.class_energy import growth_factors, share_hours, share_parts, year_factors
 from ...models.load.class_shapes import DAY_TYPES, ClassShape
 from ...models.load.losses import allocate_by_year
 from ...models.load.raking import TINY, rake
@@ -75,14 +75,15 @@ class ClassLoad:
         clock, count = self.system.clock, min(self.held_mwh.shape[2], 12)
         year = slice(clock.first_hours[count])
         place = clock.month[year] * CELLS + self.cell[year]
+        hours = np.bincount(place, minlength=count * CELLS).reshape(count, DAY_TYPES, 24)
         sizes = np.array([np.bincount(place, np.abs(part[year]), count * CELLS) for part in self.parts_mw])
-        sizes = sizes.reshape(3, count, CELLS) + 1e-9 * sizes.mean() + TINY
-        held = np.abs(self.normal_mwh[:, :, :count]).transpose(1, 2, 0) + TINY
         month_of_year = clock.months.month.to_numpy()[:count] - 1
-        prior = np.stack([shape.parts[:, month_of_year].reshape(3, count, CELLS) for shape in self.shapes], axis=2)
-        prior = prior * held[..., None]
-        wanted = held / held.sum(axis=2, keepdims=True) * sizes.sum(axis=2, keepdims=True)
-        return rake(prior / prior.sum(axis=2, keepdims=True) * sizes[:, :, None], wanted, sizes) / sizes[:, :, None]
+        shapes = np.stack([shape.parts[:, month_of_year] for shape in self.shapes], axis=2)
+        is_measured = np.stack([shape.is_measured[month_of_year] for shape in self.shapes], axis=1)
+        class_mwh = np.abs(self.held_mwh[:, :, :count]).transpose(1, 2, 0)
+        return share_hours(shapes, is_measured, class_mwh, sizes.reshape(3, *hours.shape), hours).reshape(
+            3, count, -1, CELLS
+        )
 
     def hours_mw(self, at: np.ndarray | slice = slice(None)) -> np.ndarray:
         """By part, class and hour, or in the hours `at`. They are near each month's energy, and are not raked."""

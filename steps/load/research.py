@@ -54,7 +54,7 @@ def researched_shapes(
         usual = usual_shape_of(settings, name)
         shapes[name] = researched_shape(load, calendar_of(settings, clock.days), degrees_f, usual)
         message = f"Its hours are learned from `class_load`, {first:%Y-%m-%d} to {clock.days[-1]:%Y-%m-%d}."
-        if missing := int((shapes[name].parts[0] == usual.parts[0]).all(axis=(1, 2)).sum()):
+        if missing := int((~shapes[name].is_measured).sum()):
             message += f" That leaves {missing} months of the year without two weeks, and their shape is assumed."
         findings.append(Finding("class_shape_researched", message, name, severity="warning" if missing else "note"))
     return shapes
