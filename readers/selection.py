@@ -74,17 +74,19 @@ def _chosen(tables: list[Table], key: str, names: list[str], reading: Reading) -
                 match = np.where(match == "", by_name, match)
             found.update(pd.unique(match))
             keep = (match != "") | ((table.columns[column] == "") & (key in ("territory", "scenario")))
-            if column in AREAS:
-                table.columns[column] = match
             table = table.take(keep)
+            if column in AREAS:
+                table.columns[column] = match[keep]
         kept.append(table)
     for name in spelling.values():
         if name not in found:
             choices = _choices(holders, key)
             nearest = suggest(name, choices)
+            daily = " Or give daily `weather`, such as NOAA's GHCN-Daily, in place of degree days."
             raise InputError(
                 f"{setting}: there is no {key} `{name}` in {listed(dict.fromkeys(t.source for t in holders), 3)}. "
                 f"{nearest + ' ' if nearest.startswith('Did') else ''}Choose from: {listed(choices, 60)}."
+                + (daily if reading.spec.name == "degree_days" else "")
             )
     return [table for table in kept if len(table.rows)]
 

@@ -1,5 +1,6 @@
 """Publishers' layouts, known by their content. Each gives the same tables as an ordinary sheet does."""
 
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import islice
@@ -31,6 +32,7 @@ class Published:
 LAYOUTS = (
     Published("sales", eia.is_by_utility, eia.read_sales, ("state", "utility")),
     Published("sales", eia.is_by_state, eia.read_sales, ("state",)),
+    Published("sales", eia.is_browser, eia.read_browser, ("state",)),
     Published("weather", noaa.is_ghcn_daily, noaa.read_ghcn_daily, ("station",)),
     Published("weather", noaa.is_climate_data_online, noaa.read_climate_data_online, ("station",), ordinary=True),
     Published("degree_days", noaa.is_state_degree_days, noaa.read_climdiv, ("state",)),
@@ -38,6 +40,7 @@ LAYOUTS = (
     Published("drivers", economy.is_fred, economy.read_fred, ("series",), ordinary=True),
     Published("drivers", economy.is_bea, economy.read_bea, ("state", "series")),
     Published("drivers", economy.is_bls, economy.read_bls, ("series",)),
+    Published("drivers", economy.is_bls_states, economy.read_bls_states, ("state", "series")),
     Published("drivers", economy.is_data_buffet, economy.read_data_buffet, ("series", "scenario")),
     Published("hourly_load", grid_operators.is_iso_new_england, grid_operators.read_iso_new_england, ("zone",)),
     Published("hourly_load", grid_operators.is_ercot, grid_operators.read_ercot, ("zone",)),
@@ -61,7 +64,7 @@ def select_keys(root: Path, path: Path) -> set[str]:
     for sheet in _first_sheets(root, path):
         if layout := recognise(sheet):
             return set(layout.select)
-        headers.update(squashed(cell) for row in sheet.head()[:10] for cell in row)
+        headers.update(re.sub("(id|code|name)$", "", squashed(cell)) for row in sheet.head()[:10] for cell in row)
     return headers & _SELECT_HEADERS
 
 

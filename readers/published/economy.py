@@ -22,16 +22,20 @@ _BEA_NAMES = {
     "chain-type quantity indexes for real gdp": "real_gdp_index",
     "current-dollar gdp": "nominal_gdp",
 }
+_FOOTNOTE = re.compile(r"\s*\d+(?:,\s*\d+)*/|[*†‡¹²³⁰-⁹]+|(?:[\s,]+\d\d?)+\s*$")
+"""BEA's marks: `1/`, `2,3/`, a star, a superscript, or a bare number at the end."""
+_LABOR_FORCE = {2: "civilian_population", 3: "labor_force", 5: "employment", 7: "unemployment", 8: "unemployment_rate"}
+"""The series of BLS's state workbook, by how far their columns are to the right of the year's."""
 _MNEMONIC = re.compile(r"([A-Z][A-Z0-9$%_]*?)(?:_(B|BL|S\d|CF|CS|SC|FED[A-Z]))?\.([A-Z][A-Z0-9_]+)", re.IGNORECASE)
 
 
 def is_fred(head: list[list[str]]) -> bool:
-    first, *series = head[0]
-    if first == "observation_date" and len(series) == 1:
+    first, series = squashed(head[0][0]), head[0][1:]
+    if first == "observationdate" and len(series) == 1:
         return True
     named_so = all(re.fullmatch(r"[A-Z][A-Z0-9_]+", name) and name not in _NOT_FRED for name in series)
     dated_so = all(re.fullmatch(r"\d{4}-\d\d-01|\d\d?/0?1/\d{4}", row[0]) for row in head[1:])
-    return first in ("observation_date", "DATE") and bool(series) and named_so and dated_so
+    return first in ("observationdate", "date") and bool(series) and named_so and dated_so
 
 
 def read_fred(sheet: Sheet, reading: Reading) -> list[Table]:
@@ -71,14 +75,14 @@ def read_bea(sheet: Sheet, reading: Reading) -> list[Table]:
         (body.headers[position] for position in positions),
         "value",
         positions,
-        state=each(body["geoname"], lambda name: state_code(text_of(name).rstrip(" *"))),
+        state=each(body["geoname"], lambda name: state_code(_FOOTNOTE.sub("", text_of(name)).strip())),
         series=each(lines, _bea_name),
     )
     return [table.take(table.columns["value"] != "")]
 
 
 def _bea_name(description: str) -> str:
-    text = re.sub(r"\s*\d+/", "", without_brackets(text_of(description))).strip().lower()
+    text = _FOOTNOTE.sub("", without_brackets(text_of(description))).strip().lower()
     return _BEA_NAMES.get(text) or re.sub(r"\W+", "_", text).strip("_")
 
 
@@ -120,6 +124,27 @@ def read_bls(sheet: Sheet, reading: Reading) -> list[Table]:
         table.columns["value"], lambda cell: re.sub(r"\s*\(\w\)$", "", cell) if isinstance(cell, str) else cell
     )
     return [table.take(table.columns["value"] != "")]
+
+
+def is_bls_states(head: list[list[str]]) -> bool:
+    named = header_row(head, "fipscode", "stateandarea", "civilianlaborforce") is not None
+    return named and header_row(head, "year", "month") is not None and len(head[0]) >= 11
+
+
+def read_bls_states(sheet: Sheet, reading: Reading) -> list[Table]:
+    """Local Area Unemployment Statistics: a row for each state and month, under four tiers of headers."""
+    body = Body(sheet, reading, "year", "month", dated_by="year")
+    year = body.position("year") or 0
+    table = body.stacked(
+        "series",
+        _LABOR_FORCE.values(),
+        "value",
+        [year + offset for offset in _LABOR_FORCE],
+        state=each(body.cells[:, year - 1], lambda name: state_code(text_of(name))),
+        year=body["year"],
+        period=body["month"],
+    )
+    return [table.take(each(table.columns["year"], is_time, bool))]
 
 
 def _mnemonic_row(head: list[list[str]]) -> int | None:

@@ -2,8 +2,12 @@
 
 import numpy as np
 
+from ...common.errors import InputError
+from ..dates import readings
 from ..header_rows import header_at
 from ..numbers import is_missing
+from ..rows import is_total
+from ..states import STATE_NAMES, state_code
 from ..table import Reading, Sheet, Table, each, listed, repeated, text_of
 from ..units import words
 from .cells import Body, header_row
@@ -11,6 +15,10 @@ from .cells import Body, header_row
 _STATE, _UTILITY = "state|statecode", "utilityid|utilitynumber"
 _SECTORS = {"res": "residential", "com": "commercial", "ind": "industrial", "tra": "transportation", "oth": "other"}
 _MEASURES = {"rev": "revenue_usd", "sal": "sales_mwh", "cus": "customers", "con": "customers"}
+_NOT_UTILITIES = {"0", "88888", "99999"}
+"""The numbers under which the form lists each state's total, and its estimate for utilities outside the sample."""
+_BROWSER = ("description", "units", "sourcekey")
+_BROWSER_MEASURES = {"SALES": "sales_mwh", "REV": "revenue_usd", "CUSTOMERS": "customers"}
 
 
 def _sector_columns(headers: list[str]) -> dict[tuple[str, str], int]:
@@ -54,6 +62,10 @@ def read_sales(sheet: Sheet, reading: Reading) -> list[Table]:
     if "datastatus" in body:
         keys["status"] = body["datastatus"]
     monthly = ~each(body["month"], is_missing, bool)
+    if "utility" in keys and (others := each(keys["utility"], _is_no_utility, bool)).any():
+        message = "EIA's state totals and adjustments are not utilities, and were left out."
+        reading.note("totals_skipped", message, f"{sheet.source}: {listed(sorted(set(keys['utility'][others])))}")
+        monthly &= ~others
     tables = []
     for sector in (name for name in _SECTORS.values() if (name, "sales_mwh") in positions):
         measures = {
@@ -63,6 +75,51 @@ def read_sales(sheet: Sheet, reading: Reading) -> list[Table]:
         table.units = {"sales_mwh": "MWh", "revenue_usd": "thousand USD"}
         table.hints.zero_filled = True
         tables.append(table.take(monthly & ~each(measures["sales_mwh"], is_missing, bool)))
+    return tables
+
+
+def _is_no_utility(number: str) -> bool:
+    return (number.removesuffix(".0").lstrip("0") or "0") in _NOT_UTILITIES
+
+
+def is_browser(head: list[list[str]]) -> bool:
+    index = header_row(head, *_BROWSER)
+    return index is not None and any(_browser_measure(cell) for row in head[index:] for cell in row[:3])
+
+
+def _browser_measure(source_key: str) -> str:
+    """`ELEC.SALES.CT-RES.M` is a series of sales."""
+    survey, _, rest = text_of(source_key).partition(".")
+    return _BROWSER_MEASURES.get(rest.partition(".")[0], "") if survey == "ELEC" else ""
+
+
+def _state_and_sector(description: str) -> tuple[str, str]:
+    """From `Connecticut : residential`, in either order. A census region has no state, and a heading no sector."""
+    parts = [part.strip() for part in text_of(description).split(":")][-2:]
+    states = [part for part in parts if state_code(part) in STATE_NAMES]
+    sectors = [part for part in parts if part not in states and not is_total(part)]
+    return (state_code(states[0]), sectors[0].lower()) if states and sectors else ("", "")
+
+
+def read_browser(sheet: Sheet, reading: Reading) -> list[Table]:
+    """A download from the Electricity Data Browser: a row for each area and sector, and a column for each month."""
+    body = Body(sheet, reading, *_BROWSER)
+    months = [position for position, header in enumerate(body.headers) if readings(header)]
+    states, sectors = (each(body["description"], lambda cell, i=i: _state_and_sector(cell)[i]) for i in (0, 1))
+    measures = each(body["sourcekey"], _browser_measure)
+    if not (months and (states != "").any()):
+        raise InputError(f"{sheet.source}: there is no state's sector with monthly values. Download those.")
+    if (sums := (states == "") & (body.cells[:, months] != "").any(axis=1)).any():
+        evidence = f"{sheet.source}: {listed(body['description'][sums])}"
+        reading.note("totals_skipped", "Census regions and the totals of all sectors were left out.", evidence)
+    tables = []
+    for measure in dict.fromkeys(filter(None, measures)):
+        labels = (body.headers[position] for position in months)
+        table = body.stacked("month", labels, measure, months, state=states, customer_class=sectors)
+        if measure != "customers":
+            table.units[measure] = np.tile(body["units"], len(months))
+        given = np.tile((states != "") & (measures == measure), len(months))
+        tables.append(table.take(given & ~each(table.columns[measure], is_missing, bool)))
     return tables
 
 

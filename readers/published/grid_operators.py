@@ -2,8 +2,11 @@
 
 import re
 
+import numpy as np
+
 from ..headers import squashed
-from ..table import Reading, Sheet, Table, repeated
+from ..numbers import is_missing
+from ..table import Reading, Sheet, Table, each, repeated
 from .cells import Body, header_row
 
 _ISO_NE = ("date", "hour|hrend", "demand|rtdemand", "dademd|dademand")
@@ -11,7 +14,7 @@ _ISO_NE_ZONES = re.compile(r"(?<![A-Z])(ME|NH|VT|CT|RI|SEMA|WCMA|NEMA)(?:SS(?:BO
 _ERCOT = ("hourending|hourend", "coast", "ercot")
 _CAISO = ("date", "hr|he", "pge", "sce", "caiso|caisototal")
 _CLEANED_930 = ("datetime", "cleaneddemandmw|demandmw")
-_BALANCE_930 = ("balancingauthority", "utctimeatendofhour", "demandmw")
+_BALANCE_930 = ("balancingauthority", "utctimeatendofhour", "demandmwadjusted|demandmw")
 
 
 def is_iso_new_england(head: list[list[str]]) -> bool:
@@ -59,7 +62,12 @@ def read_eia_930(sheet: Sheet, reading: Reading) -> list[Table]:
     """EIA's six-month balance files, or one balancing authority in the layout of Ruggles and Farnham."""
     if header_row(sheet.head(), *_BALANCE_930) is not None:
         body = Body(sheet, reading, *_BALANCE_930)
-        table = body.table(zone=body[_BALANCE_930[0]], hour_start=body[_BALANCE_930[1]], load_mw=body["demandmw"])
+        table = body.table(zone=body[_BALANCE_930[0]], hour_start=body[_BALANCE_930[1]], load_mw=body[_BALANCE_930[2]])
+        if "demandmwadjusted" in body and "demandmw" in body:
+            adjusted = table.columns["load_mw"]
+            table.columns["load_mw"] = np.where(each(adjusted, is_missing, bool), body["demandmw"], adjusted)
+            message = "EIA's adjusted demand was read, and the demand as reported only where that is blank."
+            reading.note("column_chosen", message, sheet.source)
     else:
         body = Body(sheet, reading, *_CLEANED_930, dated_by="datetime")
         table = body.table(hour_start=body["datetime"], load_mw=body[_CLEANED_930[1]])
