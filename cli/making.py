@@ -7,7 +7,7 @@ from pathlib import Path
 from ..common.wording import count
 from ..project.root import project_root
 from ..warehouse.unfinished import quoted
-from .terminal import print_item, print_json
+from .terminal import plain, print_item, print_json
 
 
 def demo(arguments: Namespace) -> int:
@@ -28,16 +28,26 @@ def init(arguments: Namespace) -> None:
     select: dict[str, str] = {}
     for key, value in arguments.select:
         select[key] = f"{select[key]},{value}" if key in select else value
-    print("\n".join(init_project(Path(arguments.directory), Path(arguments.inputs), arguments.timezone, select)))
+    lines = init_project(Path(arguments.directory), Path(arguments.inputs), arguments.timezone, select)
+    print(*map(plain, lines), sep="\n")
 
 
 def check(arguments: Namespace) -> None:
     from ..flows import inline
+    from ..project.understood import understood
 
     ingested = inline.check(project_root(arguments.directory))
+    read = understood(ingested.read, ingested.timezone)
     findings, territories = ingested.contents.findings, ingested.territories
     if arguments.json:
-        print_json({"territories": [asdict(territory) for territory in territories], "findings": findings})
+        print_json(
+            {
+                "territories": [asdict(territory) for territory in territories],
+                "findings": findings,
+                "classes": list(map(asdict, read.classes)),
+                "units": read.units,
+            }
+        )
         return
     for severity in ("warning", "note"):
         if own := [finding for finding in findings if finding["severity"] == severity]:
@@ -46,6 +56,7 @@ def check(arguments: Namespace) -> None:
                 where = ", ".join(filter(None, [finding["territory"] if territories[1:] else "", finding["subject"]]))
                 evidence = f" [{finding['evidence']}]" if finding["evidence"] else ""
                 print_item(f"{finding['code']}{f' ({where})' if where else ''}: {finding['message']}{evidence}")
+    print("", *map(plain, read.lines()), sep="\n")
     series = sum(len(territory.series) for territory in territories)
     print(
         f"\nNo errors. Sales hold {series} series"

@@ -1,7 +1,7 @@
 """What each input holds. Its columns, its key and the steps that read it are declared here and nowhere else."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal
 
@@ -25,6 +25,8 @@ class Column:
     """What an empty cell of an optional text column becomes."""
     spellings: Mapping[str, str] = field(default_factory=dict)
     """For a column with a fixed vocabulary: its words, by their other spellings."""
+    beside: str = ""
+    """Words that may stand beside its name, where no header has the name alone: `total`, for `Total kWh`."""
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,8 @@ class InputSpec:
     """The value of `across` for a file that holds one series and does not name it."""
     area: str = ""
     """A column, such as `state`, of which one value must be selected."""
+    aids: tuple[Column, ...] = ()
+    """Columns that help to read a file, and are not in the tidy frame."""
 
     @property
     def columns(self) -> tuple[Column, ...]:
@@ -59,8 +63,10 @@ class InputSpec:
         """Every column that a file may have, including the parts from which a time is put together."""
         parts = [Column(name, "time_part", _PARTS[name], False) for name in _PARTS_OF.get(self.time.kind, ())]
         extra = [UNIT, MEASURE, VALUE, *([Column(self.area, "text", _AREAS[self.area], False)] if self.area else [])]
+        if self.time.kind == "month":
+            parts = [replace(parts[0], synonyms=f"{parts[0].synonyms} {_FISCAL_YEARS}")]
         own = {column.name: column for column in self.columns}
-        return own | {column.name: column for column in (*parts, *extra) if column.name not in own}
+        return own | {column.name: column for column in (*parts, *extra, *self.aids) if column.name not in own}
 
 
 def _text(name: str, synonyms: str = "", required: bool = True, blank: str = "") -> Column:
@@ -68,7 +74,7 @@ def _text(name: str, synonyms: str = "", required: bool = True, blank: str = "")
 
 
 def _number(name: str, synonyms: str, quantity: Quantity = "plain", unit: str = "", required: bool = True) -> Column:
-    return Column(name, "number", synonyms, required, quantity, unit)
+    return Column(name, "number", synonyms, required, quantity, unit, beside="total")
 
 
 def _vocabulary(**spellings: str) -> dict[str, str]:
@@ -83,15 +89,18 @@ _PARTS = {
     "month": "mo mon mm",
     "day": "dayofmonth dd dy",
     "timezone": "tz",
+    "minute": "min minutes",
+    "interval": "intervalnumber intervalno deliveryinterval settlementinterval settlementperiod",
     "date": "localdate operatingdate operatingday oprdate operday tradedate deliverydate",
 }
 _PARTS_OF = {
     "month": ("year",),
     "date": ("year", "month", "day"),
     "period": ("year", "quarter"),
-    "hour": ("date", "year", "month", "day", "timezone"),
+    "hour": ("date", "year", "month", "day", "timezone", "minute", "interval"),
 }
-_AREAS = {"state": "statecode", "zone": "loadzone"}
+_FISCAL_YEARS = "calyear fiscalyear fy fiscalyr fiscyr fiscyear financialyear finyear fiscalyearending fye"
+_AREAS = {"state": "statecode stateid", "zone": "loadzone"}
 
 TERRITORY = _text("territory", "serviceterritory utility utilityname member company operatingcompany", False)
 UNIT = _text("unit", "units uom unitofmeasure", False)
@@ -101,18 +110,35 @@ VALUE = _text("value", "amount datavalue quantity", False)
 
 _MONTHS = "revenuemonth billingmonth billmonth yearmonth monthyear yyyymm yearmo yrmo revmonth period billingperiod"
 _MONTHS += " billperiod revenueperiod"
-_MONTH = Column("month", "month", f"{_MONTHS} accountingmonth monthname mo mon date monthend monthending monthstart")
+_FISCAL_PERIODS = "fiscalperiod fiscalmonth fiscalyearperiod fyperiod fymonth fiscper fiscalper accountingperiod "
+_FISCAL_PERIODS += "acctgperiod postingperiod glperiod periodnumber periodno fp prd"
+_MONTH = Column(
+    "month",
+    "month",
+    f"{_MONTHS} accountingmonth monthname mo mon date monthend monthending monthstart calendarmonth calmonth "
+    + _FISCAL_PERIODS,
+)
 _PERIOD = Column("period", "period", "date observationdate periodstart periodend timeperiod month yearmonth time")
 _HOUR = Column(
     "hour_start",
     "hour",
     "hourbeginning hourstarting hourbegin intervalstart starttime datetimebeginning hourending hourend hrend "
-    "he intervalend intervalending endtime datetimeending timestamp datetime time hour hr hb hourofday oprhr",
+    "he intervalend intervalending endtime datetimeending timestamp datetime time hour hr hb hourofday oprhr "
+    "intervalbeginning intervalstarting intervalstarttime intervalendtime periodstart periodbeginning periodend "
+    "periodending timeending startdatetime enddatetime deliveryhour intervaltime readingtime",
 )
 _YEAR = Column("year", "year", "yr calendaryear baseyear")
-_CLASSES = "class rateclass revenueclass custclass customertype customergroup sector customersector segment category"
-_CLASSES += " rate rateschedule"
+_CLASSES = (
+    "class rateclass revenueclass custclass revclass customertype customergroup sector customersector segment category"
+)
+_CLASSES += " rate rateschedule serviceclass accountclass accounttype"
 _CLASS = _text("customer_class", _CLASSES)
+_RATE_CODE = _text(
+    "rate_code",
+    "ratecd rateschedule ratesched rate tariff tariffcode rateplan ratecategory ratetype schedule subclass "
+    f"serviceclassification ratedescription code customerclass {_CLASSES}",
+    False,
+)
 _ANY_CLASS = _text("customer_class", _CLASSES, False)
 _SALES = "sales billedsales retailsales energysales energy billedenergy usage consumption billed sold totalsales"
 _SALES += " energysold energydelivered delivered deliveries netsales electricitysales volume"
@@ -123,6 +149,8 @@ _CUSTOMERS = (
 _CYCLES = "billingcycle billcycle readcycle metercycle cyclenumber cycleno cycleid"
 _REGION = _text("region", "district division area zone", False, "all")
 _END_USE = _text("end_use", "appliance equipment")
+_LOAD = "load systemload demand systemdemand netload actualload totalload usage energy consumption power"
+_AT_PEAK = "peak of at the system monthly cp ncp coincident max maximum demand"
 _SERVICE = Column(
     "service",
     "text",
@@ -155,6 +183,7 @@ _SPECS = (
         main="sales_mwh",
         unnamed="all",
         area="state",
+        aids=(_RATE_CODE,),
         key=("customer_class", "region", "month", "cycle", "service", "provider"),
         used_by=("checks", "prepare", "layers", "published"),
     ),
@@ -229,7 +258,7 @@ _SPECS = (
         "hourly_load",
         _HOUR,
         (
-            _number("load_mw", "load systemload demand systemdemand netload actualload totalload", "power", "MW"),
+            replace(_number("load_mw", _LOAD, "power", "MW"), beside="total system average avg interval"),
             _number("temperature_f", "temperature temp drybulb airtemperature", "temperature", "F", False),
             _number("wholesale_mw", "wholesale wholesaleload", "power", "MW", False),
         ),
@@ -242,7 +271,13 @@ _SPECS = (
     InputSpec(
         "class_load",
         _HOUR,
-        (_CLASS, _number("load_mw", "load classload demand averageload averagedemand", "power", "MW")),
+        (
+            _CLASS,
+            replace(
+                _number("load_mw", f"{_LOAD} classload averageload averagedemand avgload avgdemand", "power", "MW"),
+                beside="total class average avg mean interval",
+            ),
+        ),
         across="customer_class",
         main="load_mw",
         key=("customer_class", "hour_start"),
@@ -252,18 +287,33 @@ _SPECS = (
         "monthly_peaks",
         _MONTH,
         (
-            _number(
-                "peak_mw",
-                "peak peakdemand peakload systempeak monthlypeak maxdemand billingdemand demand",
-                "power",
-                "MW",
+            replace(
+                _number(
+                    "peak_mw",
+                    "peak peakdemand peakload systempeak monthlypeak maxdemand billingdemand demand",
+                    "power",
+                    "MW",
+                ),
+                beside=f"{_AT_PEAK} total billing billed metered load",
             ),
-            _text("peak_time", "peakdate peakday peakhour timeofpeak dateofpeak peakdatetime peaktimestamp", False),
-            _number(
-                "net_energy_mwh", "netenergy netenergyforload nel systemenergy energy purchases", "energy", "MWh", False
+            replace(_text("peak_time", "datetime dateandtime timestamp datehour time", False), beside=_AT_PEAK),
+            replace(
+                _number("net_energy_mwh", "netenergy netenergyforload nel energy purchases", "energy", "MWh", False),
+                beside="total system monthly billed metered purchased delivered usage",
             ),
         ),
         main="peak_mw",
+        aids=(
+            Column("peak_date", "time_part", "date day dayofmonth", False, beside=_AT_PEAK),
+            Column(
+                "peak_hour",
+                "time_part",
+                "hour hr he hb hourending hrending hourend hrend hourbeginning hourstarting timeending "
+                "intervalending time",
+                False,
+                beside=_AT_PEAK,
+            ),
+        ),
         key=("month",),
         used_by=("load", "published"),
     ),

@@ -3,10 +3,9 @@
 from dataclasses import dataclass
 
 from ..common.findings import Finding
-from ..common.inputs import HOURLY_INPUTS, inputs_used_by
+from ..common.inputs import inputs_used_by
 from ..project.snapshot import Snapshot
-from ..readers.options import InputOptions
-from ..runner.call import WHOLE
+from ..runner.call import WHOLE, Result
 from ..runner.runner import Handle, Runner
 from ..steps import territories
 from ..steps.territories import Territory
@@ -26,6 +25,9 @@ class Ingested:
     contents: Contents
     """With the findings so far."""
     handles: list[Handle]
+    read: dict[str, Tables]
+    """What reading each input gave, before the checks."""
+    timezone: str
 
     @property
     def last_actual(self) -> dict[str, str]:
@@ -38,25 +40,20 @@ class Ingested:
 
 def ingest(runner: Runner, snapshot: Snapshot, flow: str) -> Ingested:
     settings = snapshot.settings
-    zones = {name: own["timezone"] for name, own in settings.territories.items() if "timezone" in own}
     read = {
-        name: runner.submit(
-            tasks.read_input,
-            f"read {name}",
-            store=runner.store,
-            name=name,
-            files=files,
-            options=settings.inputs.get(name) or InputOptions(),
-            timezone=settings.timezone,
-            own_zones=zones if name in HOURLY_INPUTS else {},
-        )
-        for name, files in snapshot.files.items()
+        name: runner.submit(tasks.read_input, f"read {name}", **tasks.read_arguments(runner.store, snapshot, name))
+        for name in snapshot.files
     }
     runner.wait("Reading inputs", read.values())
     limits = slices.for_checks(settings)
+    sources = dict(read)
+    if has_dates := isinstance(read["sales"].outcome, Result) and "billing_cycles" in read["sales"].result.tables():
+        sources.setdefault("billing_cycles", read["sales"])
     checked = {
-        name: runner.submit(tasks.check_input, f"check {name}", name=name, read=handle.tables(), settings=limits)
-        for name, handle in read.items()
+        name: runner.submit(
+            tasks.check_input, f"check {name}", name=name, read=own.tables(names=[name]), settings=limits
+        )
+        for name, own in sources.items()
     }
     runner.wait("Checking inputs", checked.values())
     runner.finish()
@@ -80,6 +77,8 @@ def ingest(runner: Runner, snapshot: Snapshot, flow: str) -> Ingested:
 
     contents = Contents(flow, found[0].name if len(found) == 1 else None)
     unused = [Finding("file_not_used", _NOT_USED, path) for path in snapshot.unused]
+    if has_dates and "billing_cycles" in read:
+        unused.append(Finding("bill_dates_not_used", _OWN_SCHEDULE, "billing_cycles", severity="note"))
     contents.add("read input", Part(findings=unused + matching.findings))
     for handles, part in ((read.values(), WHOLE), (checked.values(), tasks.SUMMARY), ([together], WHOLE)):
         for handle in handles:
@@ -88,9 +87,18 @@ def ingest(runner: Runner, snapshot: Snapshot, flow: str) -> Ingested:
         {name: handle.result.tables(tasks.SUMMARY)["names"] for name, handle in checked.items()} if found[1:] else {}
     )
     elsewhere = territories.names_elsewhere(chosen, names, snapshot.settings_text)
-    return Ingested(found, inputs, elsewhere, contents, [together])
+    return Ingested(
+        found,
+        inputs,
+        elsewhere,
+        contents,
+        [together],
+        {name: own.result.tables() for name, own in read.items()},
+        settings.timezone,
+    )
 
 
+_OWN_SCHEDULE = "Billing days come from the `billing_cycles` input. Without it they would come from the bills' dates."
 _NOT_USED = (
     "This file is no known input, so it was not read. Rename it, or give its path under `inputs` in the settings."
 )

@@ -11,6 +11,8 @@ from typing import Any
 import pandas as pd
 
 from ..common.errors import InputError
+from ..common.findings import Output
+from ..common.inputs import HOURLY_INPUTS
 from ..common.names import fold, suggest
 from ..readers.catalog import INPUT_NAMES, find_inputs, selectable, unused_files
 from ..readers.files import source_name
@@ -21,6 +23,7 @@ from .init_text import listed, settings_yaml
 from .init_timezone import infer_timezone
 from .load import SETTINGS_FILE, load_settings, parse_settings, settings_files
 from .settings import Settings
+from .understood import understood
 
 MAX_FILES = 20_000
 _NOT_COPIED = (".", "~$")
@@ -124,7 +127,8 @@ def _fit_settings(
     root: Path, inputs: Path, name: str, timezone: str | None, select: Mapping[str, str]
 ) -> tuple[str, list[str]]:
     """The settings for the files under `root`, and what to tell the user about them."""
-    options = dict(load_settings(inputs).inputs) if settings_files(inputs) else {}
+    own = load_settings(inputs) if settings_files(inputs) else Settings()
+    options = dict(own.inputs)
     found = find_inputs(root, options)
     if "sales" not in found:
         raise InputError(
@@ -132,21 +136,34 @@ def _fit_settings(
             f"A file is known by its name, which is one of: {', '.join(INPUT_NAMES)}."
         )
     options = _with_selection(root, found, options, select)
-    inferred = None if timezone else infer_timezone(found.get("hourly_load", []))
+    inferred = None if timezone else infer_timezone([path for key in HOURLY_INPUTS for path in found.get(key, [])])
     zone = timezone or inferred or "UTC"
-    frames = {key: _read(key, root, paths, options.get(key), zone, inputs) for key, paths in found.items()}
+    read = {
+        key: _read(key, root, paths, options.get(key), zone, own.fiscal_year_start, inputs)
+        for key, paths in found.items()
+    }
+    frames = {key: output.tables[key] for key, output in read.items()}
     if timezone:
         remark = ""
     elif inferred:
-        remark = f"The time zone is taken to be {zone}, which fits the UTC offsets in hourly_load."
+        remark = f"The time zone is taken to be {zone}, which fits the UTC offsets of the hours."
     else:
         remark = _utc_assumed(frames.get("hourly_load"))
     held = survey(frames)
-    given: dict[str, Any] = {key: own.given() for key, own in options.items()}
-    text = settings_yaml(name, zone, remark, given, held)
+    given: dict[str, Any] = {key: each.given() for key, each in options.items()}
+    shown = dict(read["sales"].tables["read_as"].itertuples(index=False)).get("fiscal_year_start")
+    is_set = "fiscal_year_start" in own.model_fields_set
+    text = settings_yaml(name, zone, remark, int(shown) if shown and not is_set else own.fiscal_year_start, given, held)
     parse_settings(text)
     unused = [source_name(root, path) for path in unused_files(root, found)]
-    return text, _summary(root, found, frames, held, unused) + ([remark] if remark else [])
+    warnings = [
+        f"Warning ({finding.subject}): {finding.message} [{finding.evidence}]"
+        for output in read.values()
+        for finding in output.findings
+        if finding.severity == "warning"
+    ]
+    as_read = understood({key: output.tables for key, output in read.items()}, zone).lines()
+    return text, [*_summary(root, found, frames, held, unused), *as_read, *warnings, *([remark] if remark else [])]
 
 
 def _with_selection(
@@ -166,15 +183,23 @@ def _with_selection(
 
 
 def _read(
-    name: str, root: Path, paths: list[Path], options: InputOptions | None, timezone: str, inputs: Path
-) -> pd.DataFrame:
+    name: str,
+    root: Path,
+    paths: list[Path],
+    options: InputOptions | None,
+    timezone: str,
+    fiscal_year_start: int,
+    inputs: Path,
+) -> Output:
     try:
-        return read_input(name, root, paths, options or InputOptions(), timezone).tables[name]
+        return read_input(name, root, paths, options or InputOptions(), timezone, fiscal_year_start)
     except InputError as error:
         message = f"{error}\nNo project was made."
         if f"inputs.{name}." in message and "--select" not in message:
-            message += f" `init` takes `inputs` settings from a {SETTINGS_FILE} that you put in {inputs}."
-        if name == "hourly_load" and timezone == "UTC":
+            message += (
+                f" `init` takes `inputs` and `fiscal_year_start` from a {SETTINGS_FILE} that you put in {inputs}."
+            )
+        if name in HOURLY_INPUTS and timezone == "UTC":
             message += " If its hours are on a local clock, give --timezone."
         raise InputError(message) from None
 

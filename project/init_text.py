@@ -11,7 +11,9 @@ from .yaml_writer import block, quoted
 _MAX_LISTED = 30
 
 
-def settings_yaml(name: str, timezone: str, timezone_remark: str, inputs: dict[str, Any], found: Survey) -> str:
+def settings_yaml(
+    name: str, timezone: str, timezone_remark: str, fiscal_year_start: int, inputs: dict[str, Any], found: Survey
+) -> str:
     defaults = Settings()
     parts = [
         _comment(
@@ -24,7 +26,7 @@ def settings_yaml(name: str, timezone: str, timezone_remark: str, inputs: dict[s
             *_comment(timezone_remark),
             f"timezone: {quoted(timezone)}",
             f"horizon_months: {defaults.horizon_months}",
-            f"fiscal_year_start: {defaults.fiscal_year_start}  # The month that starts it",
+            f"fiscal_year_start: {fiscal_year_start}  # The month that starts it",
         ],
         [*_comment("How the files in inputs/ are read."), *block({"inputs": inputs})] if inputs else [],
         _weather(found, defaults),

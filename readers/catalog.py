@@ -9,6 +9,7 @@ from pathlib import Path
 from ..common.errors import InputError
 from ..common.inputs import SAE_INPUTS, SPECS
 from ..common.names import suggest
+from .aggregate import aggregate_folder, is_aggregate
 from .limits import MAX_FILES, check_workbook
 from .options import InputOptions
 
@@ -19,6 +20,7 @@ _NOT_DATA |= {".crc", ".log", ".json"}
 _LITTER = {"thumbs.db", "desktop.ini", "__macosx", "_success"}
 _ADDITIVE = ("weather", "drivers")
 """Publishers' files add stations and series to the user's own. For other inputs the user's own file stands alone."""
+_RATE_CODES = "rate codes"
 
 
 def find_inputs(root: Path, configured: Mapping[str, InputOptions]) -> dict[str, list[Path]]:
@@ -26,7 +28,12 @@ def find_inputs(root: Path, configured: Mapping[str, InputOptions]) -> dict[str,
     for name in configured:
         if name not in SPECS:
             raise InputError(f"loadbook.yaml: `inputs.{name}` is not an input. {suggest(name, SPECS)}")
-    given = {name: _configured(root, name, options.path) for name, options in configured.items() if options.path}
+    kept = {name: files for name in SPECS if (files := _files(aggregate_folder(root, name)))}
+    given = {
+        name: _configured(root, name, options.path, required=name not in kept)
+        for name, options in configured.items()
+        if options.path
+    }
     taken = {path for paths in given.values() for path in paths}
     named: dict[str, list[Path]] = {}
     unnamed = []
@@ -34,16 +41,23 @@ def find_inputs(root: Path, configured: Mapping[str, InputOptions]) -> dict[str,
         files = [path for path in _data_files(entry) if path not in taken]
         if name := _input_named(entry):
             named.setdefault(name, []).extend(files)
-        elif entry.is_file():
+        elif entry.is_file() or _stem(entry) == "bills":
             unnamed += files
     found = {name: list(paths) for name, paths in named.items()}
+    code_tables = []
     for path in unnamed:
         if is_sae(path):
             for name in _sae_inputs(path):
                 found.setdefault(name, [] if named.get(name) else [path])
-        elif (name := _sniffed(root, path)) and (name in _ADDITIVE or not named.get(name)):
+        elif (name := _sniffed(root, path, configured)) == _RATE_CODES:
+            code_tables.append(path)
+        elif name and (name in _ADDITIVE or not named.get(name)):
             found.setdefault(name, []).append(path)
+    if found.get("sales") or "sales" in kept:
+        found.setdefault("sales", []).extend(code_tables)
     found |= given
+    for name, files in kept.items():
+        found[name] = files + [path for path in found.get(name, []) if path.resolve().is_relative_to(root.resolve())]
     for name, paths in found.items():
         if len(paths) > MAX_FILES:
             raise InputError(f"`{name}` has {len(paths):,} files, over the limit of {MAX_FILES:,}. Combine them.")
@@ -54,6 +68,18 @@ def unused_files(root: Path, found: Mapping[str, list[Path]]) -> list[Path]:
     """Files in `inputs/` that feed no input."""
     used = {path for paths in found.values() for path in paths}
     return [path for path in _files(root / "inputs") if path not in used]
+
+
+def private_files(name: str, root: Path, paths: list[Path], options: InputOptions) -> list[Path]:
+    """Those that hold personal data, wherever they lie. A release keeps their aggregate in their place."""
+    from .bills.layout import holds_bills
+
+    own = [path for path in paths if not is_aggregate(path)]
+    return [
+        path
+        for path in own
+        if options.private or (name == "sales" and holds_bills(root, path, options, unread_too=True))
+    ]
 
 
 def selectable(root: Path, paths: list[Path]) -> set[str]:
@@ -92,7 +118,7 @@ def _data_files(path: Path) -> list[Path]:
     ]
 
 
-def _configured(root: Path, name: str, patterns: list[str]) -> list[Path]:
+def _configured(root: Path, name: str, patterns: list[str], required: bool) -> list[Path]:
     paths = []
     for written in patterns:
         pattern = written.replace("\\", "/")
@@ -108,7 +134,7 @@ def _configured(root: Path, name: str, patterns: list[str]) -> list[Path]:
             if not match.name.startswith("~$")
             for file in (_data_files(match) if match.is_dir() else [match])
         ]
-        if not files:
+        if required and not files:
             present = (path.relative_to(root).as_posix() for path in _files(root / "inputs"))
             raise InputError(
                 f"loadbook.yaml: `inputs.{name}.path` is `{written}`, and there is no such file. "
@@ -132,8 +158,19 @@ def _sae_inputs(path: Path) -> list[str]:
     return [name for name, tab in needs if not tab or tab in tabs]
 
 
-def _sniffed(root: Path, path: Path) -> str | None:
-    from .published import sniff
+def _sniffed(root: Path, path: Path, configured: Mapping[str, InputOptions]) -> str | None:
+    from .bills.layout import bill_layout
+    from .files import first_sheets
+    from .published import recognise
+    from .rate_codes import code_columns
+    from .table import Reading
 
-    layout = sniff(root, path)
-    return layout.input if layout else None
+    sales = Reading(SPECS["sales"], configured.get("sales") or InputOptions(), "UTC")
+    for index, sheet in enumerate(first_sheets(root, path)):
+        if layout := recognise(sheet):
+            return layout.input
+        if (bills := bill_layout(sheet, sales)) and {"account", "sales_mwh"} <= bills.fixed.keys():
+            return "sales"
+        if index == 0 and code_columns(sheet, sales):
+            return _RATE_CODES
+    return None

@@ -59,6 +59,8 @@ def _spring(
         filler = before
     elif len(rows) == len(real) and rows["local"].is_unique:
         return rows.assign(utc=real)
+    elif ending and not before.any():
+        filler = np.zeros(len(rows), dtype=bool)
     else:
         raise table.error(
             column,

@@ -4,12 +4,14 @@ import re
 
 import numpy as np
 
-from .dates import MONTHS, month_number
+from ..common.inputs import Column
+from .dates import MONTHS
+from .fiscal import period_in
 from .headers import Meaning, meaning_of
 from .layout import NoTable
 from .table import Reading, Sheet, Table, each, quoted, repeated, text_of
-from .units import parse_unit, unit_in_title, words
-from .wide import Layout, year_in
+from .units import is_unit_word, parse_unit, unit_in_title, words
+from .wide import Layout, year_of
 
 _UNINFORMATIVE = {"", "sheet", "data", "table", "export", "report", "daily", "monthly", "fy", "cy", "q", "part"}
 _ENERGY_UNITS = {"kwh", "mwh", "gwh"}
@@ -21,13 +23,11 @@ def add_implied_keys(table: Table, sheet: Sheet, layout: Layout, reading: Readin
     for name, value in reading.options.constants.items():
         if name != layout.spread_key:
             table.columns.setdefault(name, repeated(value, count))
-    if (
-        spec.time.kind == "month"
-        and layout.spread_key != "year"
-        and (year := _implied_year(sheet.label, table, layout))
-    ):
+    if spec.time.kind == "month" and layout.spread_key != "year" and (year := _implied_year(sheet, table, layout)):
         table.columns["year"] = repeated(year, count)
-        reading.note("name_assumed", "The calendar year was taken from the name of the sheet or file.", sheet.source)
+        reading.note(
+            "name_assumed", "The year was taken from the title, or the name of the sheet or file.", sheet.source
+        )
     if spec.across in ("", spec.area, layout.spread_key, *table.columns):
         return
     setting = reading.setting(f"constants.{spec.across}")
@@ -40,16 +40,13 @@ def add_implied_keys(table: Table, sheet: Sheet, layout: Layout, reading: Readin
     reading.note("name_assumed", message, f"{sheet.source}: {quoted(name)}")
 
 
-def _implied_year(label: str, table: Table, layout: Layout) -> str:
-    """For months without a year. Months that wrap round past December belong to a fiscal year, which is not guessed."""
-    if "year" in table.columns or not (year := year_in(label)):
+def _implied_year(sheet: Sheet, table: Table, layout: Layout) -> str:
+    """For months without a year."""
+    if "year" in table.columns or not (year := year_of(sheet, layout)):
         return ""
     if layout.spread_key == "month":
-        return year if all(month_number(meaning.label) for meaning in layout.spread.values()) else ""
-    if "month" not in table.columns:
-        return ""
-    months = each(table.columns["month"], month_number, int)
-    return year if months.all() and months[0] == months.min() else ""
+        return year if all(period_in(meaning.label) for meaning in layout.spread.values()) else ""
+    return year if "month" in table.columns and each(table.columns["month"], period_in, int).all() else ""
 
 
 def _name_in(label: str, reading: Reading) -> str:
@@ -80,14 +77,21 @@ def implied_measure(label: str, title: str, reading: Reading) -> Meaning:
     return Meaning(reading.spec.main)
 
 
+def _unit_of(text: str, column: Column) -> str:
+    """Of `thousand customers` or `number of customers`, only the scale matters."""
+    return " ".join(word for word in words(text) if is_unit_word(word, "count")) if column.quantity == "count" else text
+
+
 def complete_units(table: Table, title: str, measure: Meaning, reading: Reading) -> None:
-    """Where a header gives no unit, a `unit` column does, or else the title."""
+    """Where a header gives no unit, a `unit` column does, or else the title. `sales-units` is for `sales` alone."""
     present = [column for column in reading.spec.measures if column.name in table.columns]
     scaled = False
     for column in (column for column in present if column.quantity != "plain"):
         units = table.units.get(column.name, "")
         if "unit" in table.columns and column.quantity == present[0].quantity:
             units = units + each(table.columns["unit"], lambda cell: f" {text_of(cell)}".rstrip())
+        if (own := f"{column.name} unit") in table.columns:
+            units = each(table.columns.pop(own), lambda cell, column=column: _unit_of(text_of(cell), column))
         stated = unit_in_title(title, column) or (measure.unit if measure.column == column.name else "")
         units = (units or stated) if isinstance(units, str) else np.where(units == "", stated, units)
         if len(units):

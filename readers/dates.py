@@ -213,7 +213,7 @@ def _with_parts(table: Table, column: str, parts: list[np.ndarray]) -> Table:
     years, *others = (each(cells, lambda cell: text_of(cell).removesuffix(".0")) for cells in parts)
     years = each(years, lambda year: f"{'20' if year < '70' else '19'}{year}" if re.fullmatch(r"\d\d", year) else year)
     joined = objects("-".join(filter(None, cells)) for cells in zip(years, *others, strict=True))
-    return Table(table.source, table.rows, {column: joined}, headers=table.headers)
+    return table.with_only(column, joined)
 
 
 def read_days(table: Table, column: str, reading: Reading, optional: bool = False) -> np.ndarray:

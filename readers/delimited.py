@@ -29,7 +29,8 @@ _SAMPLE_LINES = 200
 
 def text_sheet(data: bytes, source: str, label: str, reading: Reading) -> Sheet:
     """A file with no separator gives one column of whole lines, which fixed-width layouts need."""
-    text = _decoded(data, source, reading).replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    text, encoding = _decoded(data, source, reading)
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if not text.isascii() or "\x1a" in text:
         text = text.translate(_INVISIBLE)
     if text[:200].lstrip().lower().startswith(("<!doctype", "<html", "<?xml", "<table", "{", "%pdf")):
@@ -40,10 +41,10 @@ def text_sheet(data: bytes, source: str, label: str, reading: Reading) -> Sheet:
         separator, text = separator or declared[1], text[declared.end() :]
     separator = separator or _separator(text)
     if separator:
-        cells = _split(text, separator, source)
+        cells = split_cells(text, separator, source)
     else:
         cells = objects(line.strip() for line in text.split("\n")).reshape(-1, 1)
-    return Sheet(source, label, cells, np.arange(1, len(cells) + 1), separator, whole_lines=not separator)
+    return Sheet(source, label, cells, np.arange(1, len(cells) + 1), separator, not separator, encoding)
 
 
 def split_on_spaces(sheet: Sheet) -> Sheet:
@@ -52,13 +53,13 @@ def split_on_spaces(sheet: Sheet) -> Sheet:
     sample = sheet.cells[:_SAMPLE_LINES, 0]
     # Where columns are two spaces apart, a single space is part of a name.
     if sum("  " in line for line in sample) > len(sample) / 2 and re.search(r"[^\W\d] \w", text):
-        cells = _split(re.sub(r"  +", "\t", text), "\t", sheet.source)
+        cells = split_cells(re.sub(r"  +", "\t", text), "\t", sheet.source)
     else:
-        cells = _split(text, " ", sheet.source)
+        cells = split_cells(text, " ", sheet.source)
     return Sheet(sheet.source, sheet.label, cells, sheet.rows[: len(cells)], " ")
 
 
-def _decoded(data: bytes, source: str, reading: Reading) -> str:
+def _decoded(data: bytes, source: str, reading: Reading) -> tuple[str, str]:
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), reading.options.encoding)
     if encoding is None and data[:400].count(0) > len(data[:400]) / 4:
         encoding = "utf-16-le" if data[1:400:2].count(0) > data[:400:2].count(0) else "utf-16-be"
@@ -77,9 +78,10 @@ def _decoded(data: bytes, source: str, reading: Reading) -> str:
             f"The text is not UTF-8 and was read as cp1252. If names look wrong, set {reading.setting('encoding')}.",
             f"{source}, row {line}",
         )
+        encoding = "cp1252"
     if re.search("[\x01-\x08]", text[:4000]) and "\0" in text:
         raise InputError(f"{source}: this is not text, a workbook or Parquet. Save it as CSV or xlsx.")
-    return text.replace("\0", "")
+    return text.replace("\0", ""), encoding or "utf-8"
 
 
 def _separator(text: str) -> str:
@@ -97,7 +99,7 @@ def _separator(text: str) -> str:
     return next(separator for separator in SEPARATORS if scores[separator] >= 0.6 * best)
 
 
-def _split(text: str, separator: str, source: str) -> np.ndarray:
+def split_cells(text: str, separator: str, source: str) -> np.ndarray:
     data = text.encode()
     width = _widest(data, separator)
     limits.check_shape(source, data.count(b"\n") + 1, width)

@@ -1,6 +1,7 @@
 """An ordinary sheet into tables with one row per observation, whatever its layout."""
 
 import difflib
+import re
 
 import numpy as np
 import pandas as pd
@@ -8,14 +9,17 @@ import pandas as pd
 from ..common.errors import InputError
 from .context import add_implied_keys, complete_units, implied_measure
 from .delimited import split_on_spaces
+from .fiscal import in_calendar_months
 from .headers import is_derived, squashed
 from .layout import NoTable, anchor_of, find_layout
+from .measure_parts import add_up_parts
 from .numbers import is_number
+from .period_totals import without_period_totals
 from .rows import data_rows, fill_down
 from .table import Reading, Sheet, Table, each, listed, quoted
 from .units import words
 from .unpivot import by_measure, stacked
-from .wide import Layout, holds_values
+from .wide import Layout, holds_values, title_of
 
 
 def extract(sheet: Sheet, reading: Reading) -> list[Table]:
@@ -23,16 +27,21 @@ def extract(sheet: Sheet, reading: Reading) -> list[Table]:
         sheet = split_on_spaces(sheet)
     layout = find_layout(sheet, reading)
     above = sheet.head()[: layout.header_row]
-    title = "\n".join(" ".join(row).strip() for row in above)
+    title = title_of(sheet, layout)
+    reading.headers |= dict.fromkeys(filter(None, layout.headers))
     if above and not any(cell and cell in " ".join(layout.headers) for cell in above[0][1:]):
         evidence = f"{sheet.source}, above row {sheet.rows[layout.header_row]}: {quoted(title)}"
         reading.note("rows_skipped", "Rows above the header were taken for a title.", evidence)
     table, unread = _body(sheet, layout, reading)
     _check_keys_are_known(table, layout, _note_unread(table, unread, layout, reading), reading)
+    _find_unread_key(table, unread, layout, reading)
+    add_up_parts(table, layout, reading)
     add_implied_keys(table, sheet, layout, reading)
     measure = implied_measure(sheet.label, title, reading)
     if layout.spread:
         table = stacked(table, layout, measure, reading)
+    table = without_period_totals(table, reading)
+    in_calendar_months(table, f"{title}\n{sheet.label}", reading)
     tables = by_measure(table, measure, reading) if "value" in table.columns else [table]
     for part in tables:
         complete_units(part, f"{title}\n{sheet.label}", measure, reading)
@@ -42,11 +51,15 @@ def extract(sheet: Sheet, reading: Reading) -> list[Table]:
 def _body(sheet: Sheet, layout: Layout, reading: Reading) -> tuple[Table, dict[int, np.ndarray]]:
     """The rows of data, with the columns of a wide layout under their positions; and the columns left unread."""
     spec, cells = reading.spec, sheet.cells[layout.first_row :]
-    positions = layout.fixed | {str(position): position for position in layout.spread}
+    positions = layout.fixed | {str(position): position for position in (*layout.spread, *layout.addends)}
     selected = {squashed(key): key for key in reading.options.select}
+    with_units = {squashed(layout.headers[place]): name for name, place in layout.fixed.items()}
     for position in layout.unused:
-        if key := selected.get(squashed(layout.headers[position])):
+        header = squashed(layout.headers[position])
+        if key := selected.get(header):
             positions[key] = position
+        elif (found := re.fullmatch("(.+?)(?:units?|uom)", header)) and found[1] in with_units:
+            positions[f"{with_units[found[1]]} unit"] = position
     table = Table(
         sheet.source,
         sheet.rows[layout.first_row :],
@@ -68,6 +81,8 @@ def _body(sheet: Sheet, layout: Layout, reading: Reading) -> tuple[Table, dict[i
     if not keep.all():
         table, cells = table.take(keep), cells[keep]
     labels = [anchor, "year", "month", *(c.name for c in spec.others if c.kind == "text" and c.required)]
+    if "region" in table.columns and positions["region"] < positions.get(spec.across, -1) and _repeats(table, reading):
+        labels.append("region")
     fill_down(table, [name for name in dict.fromkeys(labels) if name in table.columns], reading)
     return table, {position: cells[:, position] for position in layout.unused if position not in positions.values()}
 
@@ -113,12 +128,24 @@ def _check_keys_are_known(table: Table, layout: Layout, ignored: list[str], read
         return
     if layout.spread_key not in ("", spec.across) or spec.across == spec.area:
         return
-    keys = [name for name, column in spec.by_name.items() if column.kind != "number" and name != "value"]
-    twice = pd.DataFrame(
-        {name: table.columns[name] for name in keys if name in table.columns}, dtype=object
-    ).duplicated()
-    if twice.mean() > 0.3:
+    if twice := _repeats(table, reading):
         raise InputError(
-            f"{table.place(twice.to_numpy())}: dates repeat, and no header is known to mean `{spec.across}`. If it is "
+            f"{twice}: dates repeat, and no header is known to mean `{spec.across}`. If it is "
             f"{' or '.join(ignored[:4])}, name that header in {reading.setting('columns.' + spec.across)}."
         )
+
+
+def _find_unread_key(table: Table, unread: dict[int, np.ndarray], layout: Layout, reading: Reading) -> None:
+    """Classes that repeat may differ in a column of text that was not read."""
+    labels = {place: cells for place, cells in unread.items() if not holds_values(cells, reading.spec)}
+    if reading.spec.name == "sales" and labels and _repeats(table, reading):
+        telling = (layout.headers[place] for place, cells in labels.items() if not _repeats(table, reading, cells))
+        table.hints.unread_key = next(telling, "")
+
+
+def _repeats(table: Table, reading: Reading, *more_keys: np.ndarray) -> str:
+    """Where rows repeat the keys of earlier ones, if many do."""
+    keys = [name for name, column in reading.spec.by_name.items() if column.kind != "number" and name != "value"]
+    columns = [*(table.columns[name] for name in keys if name in table.columns), *more_keys]
+    twice = pd.DataFrame(dict(enumerate(columns)), dtype=object).duplicated()
+    return table.place(twice.to_numpy()) if twice.mean() > 0.2 else ""

@@ -6,6 +6,7 @@ import math
 import zipfile
 import zlib
 from collections.abc import Iterator
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -13,9 +14,11 @@ import pandas as pd
 import pyarrow as pa
 
 from ..common.errors import InputError
+from ..common.inputs import SPECS
 from ..common.names import fold, suggest
 from . import limits
 from .delimited import text_sheet
+from .options import InputOptions
 from .table import Cell, Reading, Sheet, objects
 
 _HEAD_BYTES, _HEAD_ROWS = 1 << 16, 200
@@ -25,19 +28,23 @@ def source_name(root: Path, path: Path) -> str:
     return (path.relative_to(root) if path.is_relative_to(root) else path).as_posix()
 
 
-def open_sheets(root: Path, path: Path, reading: Reading, head_only: bool = False) -> Iterator[Sheet]:
+def open_sheets(
+    root: Path, path: Path, reading: Reading, head_only: bool = False, hidden_too: bool = False
+) -> Iterator[Sheet]:
     """The sheets that have anything in them, each loaded when it is reached."""
     source = source_name(root, path)
     try:
-        limits.check_size(source, path.stat().st_size)
         with path.open("rb") as stream:
             data = stream.read(_HEAD_BYTES)
-        if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-            sheets = _workbook(path, source, reading, _HEAD_ROWS if head_only else None)
+        is_workbook = data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+        if is_workbook or not head_only:
+            limits.check_size(source, path.stat().st_size)
+        if is_workbook:
+            sheets = _workbook(path, source, reading, _HEAD_ROWS if head_only else None, hidden_too)
         elif data.startswith(b"PAR1"):
-            sheets = [_parquet(path, source)]
+            sheets = [_parquet(path, source, head_only)]
         elif head_only and len(data) == _HEAD_BYTES:
-            end = data.rfind(b"\n") + 1
+            end = max(data.rfind(b"\n"), data.rfind(b"\r")) + 1
             sheets = [text_sheet(data[: end + (end % 2 if b"\0" in data else 0)], source, path.stem, reading)]
         else:
             sheets = [text_sheet(path.read_bytes(), source, path.stem, reading)]
@@ -51,7 +58,20 @@ def open_sheets(root: Path, path: Path, reading: Reading, head_only: bool = Fals
         raise InputError(f"{source}: {error.strerror}. Check the file, and close it if a program holds it.") from None
 
 
-def _workbook(path: Path, source: str, reading: Reading, row_limit: int | None) -> Iterator[Sheet]:
+def heads(root: Path, path: Path, options: InputOptions | None = None, hidden_too: bool = False) -> Iterator[Sheet]:
+    """The first rows of each sheet, to know a file by. One that cannot be opened gives none."""
+    reading = Reading(SPECS["sales"], options or InputOptions(), "UTC")
+    try:
+        yield from open_sheets(root, path, reading, head_only=True, hidden_too=hidden_too)
+    except InputError:
+        return
+
+
+def first_sheets(root: Path, path: Path) -> Iterator[Sheet]:
+    return islice(heads(root, path), 3)
+
+
+def _workbook(path: Path, source: str, reading: Reading, row_limit: int | None, hidden_too: bool) -> Iterator[Sheet]:
     from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     try:
@@ -72,7 +92,7 @@ def _workbook(path: Path, source: str, reading: Reading, row_limit: int | None) 
             place = f'{source}, sheet "{tab.name}"'
             if wanted and fold(tab.name) not in wanted:
                 continue
-            if not wanted and tab.visible != SheetVisibleEnum.Visible:
+            if not (wanted or hidden_too) and tab.visible != SheetVisibleEnum.Visible:
                 message = f"A hidden sheet was not read. To read it, name it in {reading.setting('sheet')}."
                 reading.note("sheet_skipped", message, place)
                 continue
@@ -98,7 +118,7 @@ def _is_amount(cell: Cell) -> bool:
     return isinstance(cell, float) and not (cell.is_integer() and 1900 <= cell <= 2200)
 
 
-def _parquet(path: Path, source: str) -> Sheet:
+def _parquet(path: Path, source: str, head_only: bool) -> Sheet:
     import pyarrow.parquet as pq
 
     # pandas teaches Arrow its types, such as periods, only when it first touches Parquet itself.
@@ -106,19 +126,24 @@ def _parquet(path: Path, source: str) -> Sheet:
     try:
         with pq.ParquetFile(path) as file:
             about = file.metadata
-            limits.check_shape(source, about.num_rows, about.num_columns)
-            limits.check_expansion(source, sum(about.row_group(i).total_byte_size for i in range(about.num_row_groups)))
-            table = file.read()
+            if head_only:
+                table = pa.Table.from_batches(islice(file.iter_batches(_HEAD_ROWS), 1), file.schema_arrow)
+            else:
+                limits.check_shape(source, about.num_rows, about.num_columns)
+                limits.check_expansion(
+                    source, sum(about.row_group(i).total_byte_size for i in range(about.num_row_groups))
+                )
+                table = file.read()
         cells = np.empty((table.num_rows + 1, table.num_columns), dtype=object)
         for index, (name, column) in enumerate(zip(table.column_names, table.columns, strict=True)):
             cells[0, index] = name.strip()
-            cells[1:, index] = _parquet_cells(column)
+            cells[1:, index] = parquet_cells(column)
     except (pa.ArrowException, OSError) as error:
         raise InputError(f"{source}: this Parquet file cannot be read ({error}). Export it again.") from None
     return Sheet(source, path.stem, cells, np.arange(len(cells)))
 
 
-def _parquet_cells(column: pa.ChunkedArray) -> np.ndarray | str:
+def parquet_cells(column: pa.ChunkedArray) -> np.ndarray | str:
     if pa.types.is_nested(column.type) or pa.types.is_null(column.type):
         return ""
     if isinstance(column.type, pa.BaseExtensionType):

@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
+from itertools import combinations
 
 from ..common.inputs import Column, InputSpec
 from ..common.names import fold
@@ -18,7 +19,15 @@ _UNSURE_SCALE = re.compile(r"m|mm|k|b|kelvin|x?10+|lakhs?|crores?")
 _CLOCK_WORDS = {*ZONE_HOURS, "local", "ept", "cpt", "mpt", "ppt", "prevailing"}
 _RATE = re.compile(r"(?:/|\bper\b)(?!\s*(?:y|mo|day|h(?:ouse|h|ome)))", re.IGNORECASE)
 _DERIVED = {"price", "avg", "average", "per", "percent", "change", "growth", "budget", "forecast", "variance"}
-_DERIVED |= {"hdd", "cdd", "days", "temp", "temperature", "losses", "year"}
+_DERIVED |= {"hdd", "cdd", "days", "temp", "temperature", "year", "fy", "period", "quarter", "qtr"}
+_OTHER_WEATHER = re.compile(
+    r"\b(d(ew|w)? ?(p(oin)?t|p)|dew|td|r ?h(um)?|(rel)?hum\w*|w(in)?d? ?(speed|spd|chill|gust)|gusts?|ws"
+    r"|pres(sure)?|slp|baro\w*|feels ?like|apparent|heat ?index|wet ?bulb|wb|thi|soil|solar|cloud|vis\w*ty|uv|snow"
+    r"|normal|record|departure)\b|^wind$"
+)
+_TIME_OF_USE = re.compile(
+    r"((super|critical) ?)?(on|off|mid|part|partial|semi)? ?(peak|pk)|shoulder|(tier|block|step) ?\d"
+)
 MAPPED, EXACT = -1, 0
 
 
@@ -43,20 +52,41 @@ def _spellings(name: str, synonyms: str, unit: str) -> dict[str, int]:
 
 
 def meaning_of(header: str, reading: Reading) -> Meaning | None:
-    """The column that the whole header names."""
+    """The column that the whole header names. Aids are left to `loose_meaning`."""
     spec = reading.spec
     for name, written in reading.options.columns.items():
-        if fold(header) == fold(written) or fold(_BRACKETS.sub("", header)) == fold(written):
+        if name in spec.by_name and fold(written) in (fold(header), fold(_BRACKETS.sub("", header))):
             return Meaning(name, _unit_anywhere(header, spec.by_name[name]), MAPPED)
     if not re.search(r"[^\W\d]|[$€£]", header):
         return None
     core = words(_BRACKETS.sub(" ", header)) or words(header)
     for column in spec.by_name.values():
-        if column.name not in reading.options.columns:
-            meaning = _as_number(header, core, column) if column.kind == "number" else _as_key(header, core, column)
-            if meaning:
-                return meaning
+        is_open = column.name not in reading.options.columns and column not in spec.aids
+        if is_open and (meaning := _as_column(header, core, column, spec)):
+            return meaning
     return None
+
+
+def loose_meaning(header: str, column: Column, spec: InputSpec) -> Meaning | None:
+    """The header as that one column, with any of the words that may stand beside its name."""
+    core, beside = words(_BRACKETS.sub(" ", header)), {*column.beside.split(), *_CLOCK_WORDS}
+    optional = [position for position, word in enumerate(core) if word in beside][:6]
+    for count in range(len(optional) + 1):
+        for omitted in combinations(optional, count):
+            rest = tuple(word for position, word in enumerate(core) if position not in omitted)
+            if (rest or column.kind == "number") and (meaning := _as_column(header, rest, column, spec)):
+                return replace(meaning, rank=meaning.rank + 100 * count)
+    return None
+
+
+def _as_column(header: str, core: tuple[str, ...], column: Column, spec: InputSpec) -> Meaning | None:
+    if column.kind != "number":
+        return _as_key(header, core, column)
+    meaning = _as_number(header, core, column)
+    if meaning and column.quantity == "power" and bases_in(header, "energy"):
+        # An interval's energy gives its load, if no column does; a month's says nothing of its peak.
+        return None if spec.time.kind == "month" and spec.name != "adoption" else replace(meaning, rank=1.5)
+    return meaning
 
 
 def _as_key(header: str, core: tuple[str, ...], column: Column) -> Meaning | None:
@@ -139,6 +169,21 @@ def _number_spellings(header: str, column: Column) -> Collection[str]:
     if not bases_in(header, "money") or column.quantity not in ("energy", "money"):
         return spellings
     return {*spellings, "sales", "billed", "amount"} if column.quantity == "money" else ()
+
+
+def is_other_weather(label: str) -> bool:
+    """The `dwpt` of `dwpt_max` is no station."""
+    return bool(_OTHER_WEATHER.search(" ".join(words(label))))
+
+
+def is_time_of_use(label: str) -> bool:
+    """`On-peak` and `Tier 1` are parts of a class's sales, and no class."""
+    return bool(_TIME_OF_USE.fullmatch(" ".join(words(label))))
+
+
+def without_averaging(header: str) -> str:
+    """Load research gives a class as `Residential avg kW per customer`."""
+    return re.sub(r"(?i)(?<![a-z])(avg|average|mean)(?![a-z])\.?|(/|\bper )\s*(cust|meter|acc)\w*", "", header).strip()
 
 
 def is_derived(header: str) -> bool:

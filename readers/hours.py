@@ -10,6 +10,7 @@ import pyarrow as pa
 
 from .clock_changes import HOUR, to_utc
 from .dates import BEFORE_CLOCK, CLOCK, EXCEL_EPOCH, read_days
+from .intervals import is_energy, place_in_hour, whole_numbers, with_interval_times
 from .table import Cell, Reading, Table, each, objects, text_of
 from .units import words
 
@@ -20,7 +21,7 @@ _STAMP = re.compile(rf"(?:(.*?\d){BEFORE_CLOCK})??{CLOCK}{_SUFFIX}")
 _BARE_HOUR = re.compile(
     r"(?:(.*\d)(?:t|\s+))?(?:(?:hour ?ending|hour|he|hb|hr|h)[ _]?)?(\d\d?)(?:00|\.0)?\s*(?:([ap])m|(x|\*|dst))?"
 )
-_ENDING = {"ending", "end", "he", "hourending"}
+ENDING = {"ending", "end", "he", "hourending"}
 _STARTING = {"start", "starting", "beginning", "begin", "hb"}
 
 
@@ -64,13 +65,18 @@ def _hour(digits: str, half: str | None) -> int:
 
 def read_hours(
     table: Table, series: np.ndarray, values: dict[str, np.ndarray], reading: Reading
-) -> tuple[np.ndarray, np.ndarray]:
-    """Rows of the table and the UTC hour that each starts. A clock change may drop a row or use it twice."""
+) -> tuple[np.ndarray, np.ndarray, dict[str, object]]:
+    """Rows of the table, the UTC hour that each is in, and for shorter intervals their `minute` and `minutes` long.
+
+    A clock change may drop a row or use it twice.
+    """
+    if "hour_start" not in table.columns and "interval" in table.columns:
+        table = with_interval_times(table)
     column = "hour_start" if "hour_start" in table.columns else "date"
     codes, distinct = pd.factorize(table.columns[column])
     everything = np.arange(len(codes))
-    if (instants := _with_offsets(distinct)) is not None:
-        return everything, instants[codes] - HOUR * _is_ending(table, column, None, reading)
+    if not table.columns.keys() & {"minute", "interval"} and (instants := _with_offsets(distinct)) is not None:
+        return everything, instants[codes] - HOUR * _is_ending(table, column, None, reading), {}
 
     clocks = [clock_of(cell) for cell in distinct]
     if (bad := np.array([clock is None or clock.minutes > 25 * 60 for clock in clocks])).any():
@@ -81,22 +87,28 @@ def read_hours(
         np.array(offsets, dtype=float)[codes],
         np.array(repeats)[codes],
     )
-    if (partial := (minutes + np.where(offsets % 60 > 0, offsets, 0)) % 60 * (minutes % 60) > 0).any():
-        raise table.error(column, partial, "is not on the hour. Average shorter intervals to hours first.")
     days = _days(table, column, objects(day_cells)[codes], reading)
+    if "minute" in table.columns:
+        minutes = minutes + whole_numbers(table, "minute", 0, 60)
     if not minutes.any() and len(np.unique(days)) > 1:
         raise table.error(
             column, everything == 0, "has no hour, nor has any other row. Add the time or an `hour` column."
         )
+    if reading.options.hour_ending is not False and minutes.max() < 24 * 60:
+        minutes = np.where(_closes_day(series, days, minutes), 24 * 60, minutes)
     ending = _is_ending(table, column, minutes, reading)
-    if ending and not any(day_cells) and minutes.max() < 24 * 60 and (minutes == 0).any():
-        days = _midnight_closes_day(days, minutes)
-    local = days.astype("datetime64[s]") + minutes * np.timedelta64(60, "s") - HOUR * ending
+    hour_minutes, minute, length = place_in_hour(table, column, days, minutes, offsets, ending)
+    local = days.astype("datetime64[s]") + hour_minutes * np.timedelta64(60, "s")
+    if ending:
+        days = days - (minutes == 0).astype("timedelta64[D]")
+    if "load_mw" in values and (length < 60).any():
+        values["load_mw"] *= np.where(is_energy(table, "load_mw"), 60 / length, 1)
+        series = series * 60 + minute  # Each quarter of the hour goes through a clock change as an hourly series does.
 
-    header_zone = next((ZONE_HOURS[word] for word in words(table.header(column)) if word in ZONE_HOURS), None)
-    zone = reading.options.timezone or table.hints.timezone
-    if zone is None and header_zone is not None:
-        zone = f"Etc/GMT{-header_zone:+}"
+    def intervals(rows: np.ndarray) -> dict[str, object]:
+        return {"minute": minute[rows], "minutes": length[rows]} if (length < 60).any() else {}
+
+    zone = reading.options.timezone or table.hints.timezone or zone_in(table.header(column))
     if "timezone" in table.columns and zone is None:
         named = each(table.columns["timezone"], lambda cell: ZONE_HOURS.get(text_of(cell).lower(), np.nan), float)
         offsets = np.where(np.isnan(offsets), 60 * named, offsets)
@@ -104,14 +116,20 @@ def read_hours(
     stated = local[~naive] - offsets[~naive].astype(int) * np.timedelta64(60, "s")
     load = values.get("load_mw", np.ones(len(codes)))
     if not naive.any():
-        return everything, stated
+        return everything, stated, intervals(everything)
     hours = pd.DataFrame({"series": series, "day": days, "local": local, "repeat": repeats, "load": load})[naive]
     placed = to_utc(hours, zone or reading.timezone, ending, table, column, reading)
     if "load_mw" in values:
         values["load_mw"][placed.index] = placed["load"].to_numpy()
     rows = np.concatenate([everything[~naive], placed.index.to_numpy()])
     order = np.argsort(rows, kind="stable")
-    return rows[order], np.concatenate([stated, placed["utc"].to_numpy("datetime64[s]")])[order]
+    starts = np.concatenate([stated, placed["utc"].to_numpy("datetime64[s]")])
+    return rows[order], starts[order], intervals(rows[order])
+
+
+def zone_in(header: str) -> str | None:
+    """The zone of a header such as `Time (UTC)`."""
+    return next((f"Etc/GMT{-ZONE_HOURS[word]:+}" for word in words(header) if word in ZONE_HOURS), None)
 
 
 def _with_offsets(distinct: np.ndarray) -> np.ndarray | None:
@@ -128,16 +146,17 @@ def _days(table: Table, column: str, own: np.ndarray, reading: Reading) -> np.nd
     if (own != "").any():
         if (own == "").any():
             raise table.error(column, own == "", "has no date, unlike other rows. Add it.")
-        return read_days(Table(table.source, table.rows, {column: own}, headers=table.headers), column, reading)
+        return read_days(table.with_only(column, own), column, reading)
     if "date" in table.columns or {"year", "month", "day"} <= table.columns.keys():
         return read_days(table, "date", reading)
     raise table.error(column, np.arange(len(own)) == 0, "has no date. Add a `date` column.")
 
 
-def _midnight_closes_day(days: np.ndarray, minutes: np.ndarray) -> np.ndarray:
-    """A spreadsheet shows 24:00 as 0:00. Then it comes after 23:00 under the same date."""
-    follows = np.r_[False, (days[1:] == days[:-1]) & (minutes[:-1] == 23 * 60)]
-    return days + ((minutes == 0) & follows).astype("timedelta64[D]")
+def _closes_day(series: np.ndarray, days: np.ndarray, minutes: np.ndarray) -> np.ndarray:
+    """24:00 is often shown as 0:00 or 12 AM. Then it follows 23:00 under the same date, day after day."""
+    before = pd.Series(minutes).groupby([series, days]).shift().to_numpy()
+    follows = (minutes == 0) & (before >= 23 * 60)
+    return (minutes == 0) & (follows.sum() > 0.8 * (minutes == 0).sum())
 
 
 def _is_ending(table: Table, column: str, minutes: np.ndarray | None, reading: Reading) -> bool:
@@ -146,13 +165,17 @@ def _is_ending(table: Table, column: str, minutes: np.ndarray | None, reading: R
     if table.hints.hour_ending is not None:
         return table.hints.hour_ending
     header = set(words(table.header(column)))
-    if header & _ENDING:
+    if header & ENDING:
         return True
     one_to_24 = minutes is not None and minutes.max() >= 24 * 60 and minutes.min() > 0
     setting = reading.setting("hour_ending")
     if one_to_24:
         message = f"Hours run from 1 to 24, so each was read as the end of its hour. If that is wrong, set {setting}."
         reading.note("hour_convention_assumed", message, table.source, "warning" if header & _STARTING else "note")
+    elif not header & _STARTING and minutes is not None and 0 < minutes[0] <= 30 and minutes[-1] == 0:
+        message = f"The last time is midnight, so each was read as the end of its interval. If not, set {setting}."
+        reading.note("hour_convention_assumed", message, table.source)
+        return True
     elif not header & _STARTING:
         doubtful = minutes is not None and minutes[0] == 60 and minutes[-1] == 0
         message = f"Each time was read as the start of its hour. If it is the end, set {setting} to true."

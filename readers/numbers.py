@@ -9,7 +9,7 @@ import pandas as pd
 from ..common.errors import InputError
 from ..common.inputs import Column
 from .table import Cell, Reading, Table, listed, objects, quoted, text_of
-from .units import Unit, choices, convert, parse_unit
+from .units import Unit, choices, convert, parse_unit, unit_name
 
 MISSING_MARKS = frozenset(
     {"", "na", "n/a", "n.a.", "n.a", "nan", "nat", "null", "none", "nil", "missing", "empty", "nd", "n/d", "m", "nm"}
@@ -44,15 +44,33 @@ def is_number(cell: Cell) -> bool:
     return isinstance(cell, float) or (isinstance(cell, str) and bool(_marks_for(cell)))
 
 
+def rough_amount(cell: Cell) -> float:
+    """A cell's number before its column's decimal mark is settled, for comparing cells. NaN if it has none."""
+    if not isinstance(cell, str) or not (marks := _marks_for(cell)):
+        return cell if isinstance(cell, float) else np.nan
+    return _value(cell, marks[0])
+
+
+def _value(text: str, mark: str) -> float:
+    """Infinite for what is not a number."""
+    sign, digits = _unsigned(text)
+    if not _NUMBER[mark].fullmatch(digits):
+        return np.inf
+    return sign * float(digits.replace("," if mark == "." else ".", "").replace(",", "."))
+
+
 def read_numbers(table: Table, columns: list[Column], reading: Reading) -> dict[str, np.ndarray]:
-    """Each column in its tidy unit. One that cannot settle its decimal mark follows the others."""
+    """Each column in its tidy unit. One that cannot settle its decimal mark follows the others.
+
+    The table is left with the units that its cells were taken to be in.
+    """
     encoded = {column.name: pd.factorize(table.columns[column.name]) for column in columns}
     plain = {name: _plain(distinct) for name, (_, distinct) in encoded.items()}
     simple = table.separator in (",", "") and all(values is not None for values in plain.values())
     if reading.options.decimal or simple:
         marks = dict.fromkeys(encoded, reading.options.decimal or ".")
     else:
-        marks = _decimal_marks(table, columns, {name: distinct for name, (_, distinct) in encoded.items()}, reading)
+        marks = decimal_marks(table, columns, {name: distinct for name, (_, distinct) in encoded.items()}, reading)
     numbers = {}
     for column in columns:
         codes, distinct = encoded[column.name]
@@ -62,6 +80,7 @@ def read_numbers(table: Table, columns: list[Column], reading: Reading) -> dict[
             values = _parsed(table, column, codes, distinct, marks[column.name], reading)
             own = objects(map(_unit_of_cell, distinct))[codes]
             units = np.where(own != "", own, units) if column.quantity != "plain" and any(own) else units
+        table.units[column.name] = units
         sentinel = np.isin(values, _SENTINELS.get(column.quantity, ()))
         _note_missing(table, column, codes, distinct, sentinel | np.isnan(values), reading)
         numbers[column.name] = _in_tidy_unit(np.where(sentinel, np.nan, values)[codes], units, table, column, reading)
@@ -99,7 +118,7 @@ def _marks_for(text: str) -> str:
     return "".join(mark for mark, pattern in _NUMBER.items() if pattern.fullmatch(digits))
 
 
-def _decimal_marks(
+def decimal_marks(
     table: Table, columns: list[Column], distinct: dict[str, np.ndarray], reading: Reading
 ) -> dict[str, str]:
     settled: dict[str, str] = {}
@@ -154,10 +173,7 @@ def _parsed(
             return cell if isinstance(cell, float) else np.inf
         if column.quantity == "depth" and cell.lower() in ("t", "trace"):
             return 0.0
-        sign, digits = _unsigned(cell)
-        if not _NUMBER[mark].fullmatch(digits):
-            return np.inf
-        return sign * float(digits.replace("," if mark == "." else ".", "").replace(",", "."))
+        return _value(cell, mark)
 
     values = np.fromiter(map(number, distinct), dtype=float, count=len(distinct))
     if np.isinf(values).any():
@@ -212,8 +228,10 @@ def _in_tidy_unit(
                 f"No unit is given for `{column.name}`, so it was read as {column.unit}. If that is wrong, put the "
                 f"unit in the header or in {reading.setting('units.' + column.name)}.",
                 table.source,
-                "note" if column.quantity == "temperature" else "warning",
+                "note" if column.quantity == "temperature" or reading.spec.name == "class_load" else "warning",
             )
+        if column.quantity in ("energy", "power", "temperature"):
+            reading.read_as[column.name, unit_name(unit) or f"{column.unit} (assumed)"] = None
         values[which] = convert(values[which], unit, column)
     return values
 

@@ -23,6 +23,10 @@ class InputOptions(Section):
         description="Files, folders or patterns such as `inputs/bills_*.csv`, from the project's folder. "
         "By default, the files in `inputs/` that have the input's name or a publisher's layout.",
     )
+    private: bool = Field(
+        default=False,
+        description="Whether a release keeps only the table that was read, and not the files. Always so for bills.",
+    )
     sheet: Names = Field(
         default=[], description="The sheets to read. By default, every sheet that has the input's columns."
     )
@@ -34,7 +38,20 @@ class InputOptions(Section):
         default={}, description="The value of a text column that the file lacks: `{customer_class: residential}`."
     )
     rename: dict[str, str] = Field(
-        default={}, description="New names for classes, stations, series and the like: `{CAPOP: population}`."
+        default={},
+        description="New names for classes, stations, series and the like: `{CAPOP: population}`. "
+        "Classes of `sales` that get one name are summed.",
+    )
+    rate_codes: dict[str, str] = Field(
+        default={},
+        description="The class of each rate code in `sales`: `{R1: residential, R2: residential}`. "
+        "A code that is in neither this nor a table of codes is an error.",
+    )
+    leave_out: Names = Field(
+        default=[], description="Names in `sales` or `class_load` that are totals, or are not sales to a class."
+    )
+    keep: Names = Field(
+        default=[], description="Names in `sales` or `class_load` that are read, though they look like totals."
     )
     select: dict[str, Names] = Field(
         default={},
@@ -48,6 +65,16 @@ class InputOptions(Section):
     date_order: Literal["mdy", "dmy", "ymd"] | None = Field(
         default=None,
         description="The order in dates such as 01/02/03. Needed only where the column does not settle it.",
+    )
+    years: Literal["calendar", "fiscal_ending", "fiscal_starting"] | None = Field(
+        default=None,
+        description="What the years beside months are: calendar years, or fiscal years named for the calendar year "
+        "in which they end or start. By default they are fiscal if the file says so, and named for their end.",
+    )
+    fiscal_periods: bool | None = Field(
+        default=None,
+        description="Whether month 1 of a fiscal year is its first month, and not January. "
+        "By default the header and the order of the rows settle it.",
     )
     decimal: Literal[".", ","] | None = Field(
         default=None, description="The decimal mark. Needed only where the file does not settle it."
@@ -66,7 +93,8 @@ class InputOptions(Section):
     )
     hour_ending: bool | None = Field(
         default=None,
-        description="Whether a time marks the end of its hour. By default the header and the hours settle it.",
+        description="Whether a time marks the end of its hour or interval. "
+        "By default the header and the hours settle it.",
     )
 
     @field_validator("timezone")

@@ -1,6 +1,7 @@
 """Tells rows of data from footers, repeated headers and totals."""
 
 import re
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -8,12 +9,12 @@ import pandas as pd
 from ..common.names import fold
 from .dates import MONTHS
 from .hours import ZONE_HOURS
-from .numbers import is_number
+from .numbers import is_missing, is_number, rough_amount
 from .table import Cell, Reading, Table, each, listed, quoted, repeated, text_of
 
 _DIGITS = re.compile(r"\d[\d\s/:.,+TZ-]*")
 _TIME_WORDS = {*MONTHS, *ZONE_HOURS, "q", "qtr", "m", "t", "am", "pm", "a", "p", "he", "hb", "h", "hr", "dst", "x"}
-_TIME_WORDS |= {"st", "nd", "rd", "th", "hour", "ending"}
+_TIME_WORDS |= {"st", "nd", "rd", "th", "hour", "ending", "fy", "fiscal", "year", "period", "per", "fp"}
 _WEEKDAY = re.compile(r"(mon|tue|wed|thu|fri|sat|sun)[a-z]*")
 _SUMMARY = re.compile(
     r"\b((sub|grand)?totals?|sum|ytd|annual|average|avg|mean|min(imum)?|max(imum)?|peak|count|all|rows?|records?)\b",
@@ -22,12 +23,11 @@ _SUMMARY = re.compile(
 _REMARK = re.compile(r"(?i)[#*(]|(source|note|generated|printed|exported|created|report|page|end of|run|prepared)")
 _TOTAL = re.compile(
     r"(grand |sub-? ?)?totals?:?|sum|all (classes|sectors|customers|regions|cycles)"
-    r"|total (all|system|company|retail|sales)( \w+)?|(system|company|retail) total"
+    r"|total (all|system|company|retail|sales|billed|utility|electric)( (?!homes|heat)\w+)?"
+    r"|(system|company|retail|utility|report|overall) totals?|all (rates|rate (classes|codes)|customer classes)"
 )
-_PARTS_OF_CLASS = ("region", "cycle", "service", "provider")
+_PARTS_OF_CLASS = ("region", "cycle")
 _PARTS = ("customer_class", *_PARTS_OF_CLASS, "territory", "layer", "technology", "facility", "end_use")
-_CHANCE_MONTHS = 3
-"""In fewer months than this, one series might equal the sum of the others by chance."""
 
 
 def is_time(cell: Cell) -> bool:
@@ -64,7 +64,8 @@ def data_rows(
             keep[index] = False
         elif anchor:
             is_footer = index > last_timed
-            is_remark = row[0].startswith("#") or (is_footer and _REMARK.match(next(filter(None, row))))
+            first = next(filter(None, row))
+            is_remark = not is_missing(first) and (row[0].startswith("#") or (is_footer and _REMARK.match(first)))
             time = table.columns[anchor][index]
             labels = " ".join(text_of(column[index]) for name, column in table.columns.items() if name not in values)
             if labels.strip():
@@ -84,10 +85,7 @@ def _is_summary(cell: Cell) -> bool:
 
 
 def _sums_column(table: Table, values: list[str], index: int, keep: np.ndarray) -> bool:
-    def amount(cell: Cell) -> float:
-        return cell if isinstance(cell, float) else pd.to_numeric(re.sub(r"[$,\s]", "", text_of(cell)), errors="coerce")
-
-    columns = (each(table.columns[name], amount, float) for name in values)
+    columns = (each(table.columns[name], rough_amount, float) for name in values)
     return any(np.isclose(np.nansum(column[:index][keep[:index]]), column[index], rtol=1e-4) for column in columns)
 
 
@@ -106,15 +104,15 @@ def is_total(name: str) -> bool:
     return bool(_TOTAL.fullmatch(fold(name.replace("_", " "))))
 
 
-def without_named_totals(tables: list[Table], reading: Reading) -> list[Table]:
-    """Leaves out `Total` and `Residential total` beside their parts. `Total electric homes` is a class, and stays."""
+def without_named_totals(tables: list[Table], reading: Reading, columns: Sequence[str] = _PARTS) -> list[Table]:
+    """Leaves out `Total` and `Solar total` beside their parts, going by their names alone."""
     distinct = {
         column: {cell for table in tables if column in table.columns for cell in pd.unique(table.columns[column])}
-        for column in _PARTS
+        for column in columns
     }
     known = {fold(text_of(cell)) for cells in distinct.values() for cell in cells} - {""}
     for column, cells in distinct.items():
-        if totals := {cell for cell in cells if is_total(text_of(cell)) or _total_of(text_of(cell)) in known}:
+        if totals := {cell for cell in cells if is_total(text_of(cell)) or total_of(text_of(cell)) in known}:
             tables = _without(tables, column, totals, reading)
     return tables
 
@@ -151,26 +149,8 @@ def _without(tables: list[Table], column: str, totals: set[Cell], reading: Readi
     return kept
 
 
-def _total_of(name: str) -> str:
-    found = re.fullmatch(r"(?:sub-?)?total:? (.+)|(.+?) (?:- )?(?:sub-?)?total", fold(name))
+def total_of(name: str) -> str:
+    """`residential` from `Total Residential` or `Residential subtotal`."""
+    total = r"(?:sub-? ?)?totals?"
+    found = re.fullmatch(rf"{total}(?::| -| for)? (.+)|(.+?) (?:- )?{total}:?", fold(name.replace("_", " ")))
     return (found[1] or found[2]) if found else ""
-
-
-def without_unnamed_totals(sales: pd.DataFrame, reading: Reading) -> pd.DataFrame:
-    """Leaves out a class or a region that, whatever its name, is the sum of the others in every month."""
-    for column in (name for name in ("region", "cycle", "service", "customer_class") if name in sales):
-        within = ["territory"] if column == "customer_class" else ["territory", "customer_class"]
-        months = sales.groupby([*within, "month"], sort=False).ngroup().to_numpy()
-        energy = sales["sales_mwh"].fillna(0).to_numpy()
-        half, parts = np.bincount(months, energy)[months] / 2, np.bincount(months, energy != 0)[months]
-        sums = (np.abs(energy - half) <= 1e-4 * np.abs(half)) & (parts >= 3)
-        if sums.sum() < _CHANCE_MONTHS:
-            continue
-        by_series = pd.Series(sums).groupby([sales[name].to_numpy() for name in (*within, column)])
-        drop = (by_series.transform("all") & (by_series.transform("size") >= _CHANCE_MONTHS)).to_numpy()
-        if drop.any():
-            evidence = f"{listed(map(quoted, sales[column][drop].unique()))} in {sales['source'][drop].iloc[0]}"
-            message = f"A `{column}` that equals the sum of the others in every month was left out as their total."
-            reading.note("totals_skipped", message, evidence, "warning")
-            sales = sales[~drop]
-    return sales

@@ -65,6 +65,8 @@ class Sheet:
     """Empty unless it is a text file with one."""
     whole_lines: bool = False
     """Whether it is a text file without one."""
+    encoding: str = ""
+    """Of a text file."""
 
     def head(self) -> list[list[str]]:
         return [[text_of(cell) for cell in row] for row in self.cells[:HEAD_ROWS]]
@@ -85,6 +87,10 @@ class Hints:
     """Whether classes that do not exist are listed with zero sales."""
     unnamed: bool = False
     """Whether the class or station is only the name of the sheet or file."""
+    unread_key: str = ""
+    """The header of a column that was not read, and tells apart rows that are otherwise alike."""
+    private: bool = False
+    """Whether its cells may be personal data, which no message quotes."""
 
 
 @dataclass
@@ -109,6 +115,9 @@ class Table:
             units={name: unit if isinstance(unit, str) else unit[keep] for name, unit in self.units.items()},
         )
 
+    def with_only(self, column: str, cells: np.ndarray) -> Self:
+        return replace(self, columns={column: cells}, units={})
+
     def header(self, column: str) -> str:
         return self.headers.get(column, column)
 
@@ -117,9 +126,9 @@ class Table:
         first, count = int(np.argmax(bad)), int(np.count_nonzero(bad))
         cell = self.columns[column][first]
         more = f" {count - 1:,} more like it, in rows {listed(self.rows[bad][1:], 5)}." if count > 1 else ""
+        shown = "the empty cell" if cell == "" else "the cell" if self.hints.private else quoted(cell)
         return InputError(
-            f"{self.source}, row {self.rows[first]}, column {quoted(self.header(column))}: "
-            f"{quoted(cell) if cell != '' else 'the empty cell'} {problem}{more}"
+            f"{self.source}, row {self.rows[first]}, column {quoted(self.header(column))}: {shown} {problem}{more}"
         )
 
     def place(self, which: np.ndarray) -> str:
@@ -134,7 +143,14 @@ class Reading:
     spec: InputSpec
     options: InputOptions
     timezone: str
+    fiscal_year_start: int = 7
     noticed: dict[tuple[str, str, Literal["warning", "note"]], list[str]] = field(default_factory=dict)
+    read_as: dict[tuple[str, str], None] = field(default_factory=dict)
+    """In order: each column with a unit that it was given in, and `fiscal_year_start` if a file shows its own."""
+    headers: dict[str, None] = field(default_factory=dict)
+    """Every header seen, for a message to list."""
+    spellings: dict[str, dict[str, str]] = field(default_factory=dict)
+    """For each text column, the spelling that each name has been given."""
 
     def setting(self, key: str) -> str:
         return f"`inputs.{self.spec.name}.{key}`"
@@ -148,6 +164,13 @@ class Reading:
             Finding(code, message, self.spec.name, _joined(evidence), severity)
             for (code, message, severity), evidence in self.noticed.items()
         ]
+
+
+def place_of(frame: pd.DataFrame) -> str:
+    """Where the first rows of a tidy frame came from."""
+    source = frame["source"].iloc[0]
+    rows = np.unique(frame["row"][frame["source"] == source])
+    return f"{source}, row{'s' if len(rows) > 1 else ''} {listed(rows, 5)}"
 
 
 def _joined(evidence: list[str]) -> str:

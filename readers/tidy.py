@@ -1,5 +1,6 @@
 """Tables of cells into one typed frame with the input's tidy columns."""
 
+import re
 import unicodedata
 from collections import Counter
 
@@ -10,9 +11,12 @@ from ..common.errors import InputError
 from ..common.inputs import Column
 from ..common.names import fold, suggest
 from .dates import read_days, read_months, read_periods, read_whole_numbers
+from .fiscal import ADJUSTS, with_adjustments_added
 from .headers import squashed
 from .hours import read_hours
+from .intervals import averaged_to_hours
 from .numbers import read_numbers
+from .peak_times import with_peak_times
 from .table import Cell, Reading, Table, each, listed, quoted, text_of
 
 _TIME = "datetime64[us]"
@@ -20,13 +24,13 @@ _TIME = "datetime64[us]"
 
 def tidy_frame(tables: list[Table], reading: Reading) -> pd.DataFrame:
     """Tables with the same measures go one below another; those with different measures, side by side."""
-    spellings = _spellings(tables, reading)
+    if reading.spec.name == "monthly_peaks":
+        tables = [with_peak_times(table, reading) for table in tables]
+    spellings = spellings_of(tables, reading)
     frames = [_typed(table, spellings, reading) for table in tables]
-    for column in reading.spec.columns:
-        if column.kind == "text" and (column.name == "territory" or any(column.name in frame for frame in frames)):
-            frames = [
-                frame if column.name in frame else frame.assign(**{column.name: column.blank}) for frame in frames
-            ]
+    frames = with_same_labels(frames, reading)
+    if any("minutes" in frame for frame in frames):
+        frames = [averaged_to_hours(pd.concat(frames, ignore_index=True), reading)]
     measures = {column.name for column in reading.spec.measures}
     groups: list[tuple[set[str], list[pd.DataFrame]]] = []
     for frame in frames:
@@ -42,7 +46,19 @@ def tidy_frame(tables: list[Table], reading: Reading) -> pd.DataFrame:
         joined = side_by_side(
             joined, other, [name for name in joined.columns if name not in {*measures, "source", "row"}]
         )
-    return joined
+    return with_adjustments_added(joined, reading) if ADJUSTS in joined else joined
+
+
+def with_same_labels(frames: list[pd.DataFrame], reading: Reading) -> list[pd.DataFrame]:
+    """A text column that any frame has, and `territory`, is blank in those that lack it."""
+    blanks = {column.name: column.blank for column in _text_columns(reading)} | {ADJUSTS: False}
+    held = {"territory"}.union(*frames)
+    return [frame.assign(**{n: b for n, b in blanks.items() if n in held and n not in frame}) for frame in frames]
+
+
+def _text_columns(reading: Reading) -> list[Column]:
+    columns = (*reading.spec.columns, *(aid for aid in reading.spec.aids if aid.name == "rate_code"))
+    return [column for column in columns if column.kind == "text"]
 
 
 def side_by_side(left: pd.DataFrame, right: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
@@ -54,51 +70,57 @@ def side_by_side(left: pd.DataFrame, right: pd.DataFrame, keys: list[str]) -> pd
     return both.drop(columns=["occurrence", "source_right", "row_right"])
 
 
-def _name(cell: Cell) -> str:
-    return " ".join(unicodedata.normalize("NFC", text_of(cell)).split())
+def _name(cell: Cell, is_code: bool) -> str:
+    """A program that holds codes as floats writes cycle 1 as `1.0`."""
+    name = " ".join(unicodedata.normalize("NFC", text_of(cell)).split())
+    return re.sub(r"^(\d+)[.,]0+$", r"\1", name) if is_code else name
 
 
-def _key(cell: Cell) -> str:
-    return fold(unicodedata.normalize("NFKC", text_of(cell)))
+def name_key(cell: Cell) -> str:
+    """Equal for the spellings of one name."""
+    return fold(unicodedata.normalize("NFKC", _name(cell, is_code=True)))
 
 
-def _spellings(tables: list[Table], reading: Reading) -> dict[str, dict[Cell, str]]:
+def check_renames(source: str, reading: Reading) -> None:
+    seen = {key: name for usual in reading.spellings.values() for key, name in usual.items() if name}
+    for old in reading.options.rename:
+        if name_key(old) not in seen:
+            raise InputError(
+                f"{reading.setting('rename')}: there is no `{old}` in {source}. {suggest(old, seen.values())}"
+            )
+
+
+def spellings_of(tables: list[Table], reading: Reading) -> dict[str, dict[Cell, str]]:
     """For each text column, the one spelling that each cell gets: the commonest of those that differ only in case."""
-    renamed = {_key(old): new for old, new in reading.options.rename.items()}
-    seen: set[str] = set()
+    renamed = {name_key(old): new for old, new in reading.options.rename.items()}
     result = {}
-    for column in reading.spec.columns:
-        if column.kind != "text":
-            continue
+    for column in _text_columns(reading):
         counts: Counter[Cell] = Counter()
         for table in tables:
             if column.name in table.columns:
                 codes, distinct = pd.factorize(table.columns[column.name])
                 counts.update(dict(zip(distinct, np.bincount(codes).tolist(), strict=True)))
-        usual: dict[str, str] = {}
+        usual, keys = reading.spellings.setdefault(column.name, {}), {cell: name_key(cell) for cell in counts}
+        names = {cell: _name(cell, column.name in ("cycle", "rate_code")) for cell in counts}
         for cell, _ in counts.most_common():
-            usual.setdefault(_key(cell), _name(cell))
-        seen.update(usual.values())
+            usual.setdefault(keys[cell], names[cell])
+        # The classes of sales are renamed when they are summed, after their totals are known.
+        new = {} if (reading.spec.name, column.name) == ("sales", "customer_class") else renamed
         result[column.name] = {
-            cell: renamed.get(key := _key(cell)) or column.spellings.get(squashed(key)) or usual[key] or column.blank
-            for cell in counts
+            cell: new.get(key) or column.spellings.get(squashed(key)) or usual[key] or column.blank
+            for cell, key in keys.items()
         }
         if odd := [
-            f"{quoted(cell)} as {quoted(usual[_key(cell)])}" for cell in counts if _name(cell) != usual[_key(cell)]
+            f"{quoted(cell)} as {quoted(usual[key])}" for cell, key in keys.items() if names[cell] != usual[key]
         ]:
             reading.note("names_merged", "Names that differ only in case were read as one.", listed(odd))
-    for old in reading.options.rename:
-        if _key(old) not in map(_key, seen):
-            raise InputError(
-                f"{reading.setting('rename')}: there is no `{old}` in {tables[0].source}. {suggest(old, seen - {''})}"
-            )
     return result
 
 
 def _typed(table: Table, spellings: dict[str, dict[Cell, str]], reading: Reading) -> pd.DataFrame:
     spec = reading.spec
     given = [column for column in spec.columns if column.name in table.columns]
-    data = {column.name: _text(table, column, spellings[column.name]) for column in given if column.kind == "text"}
+    data = labels_of(table, spellings, reading)
     series = np.zeros(len(table.rows), dtype=np.int64)
     for names in data.values():
         series = pd.factorize(series * len(names.categories) + names.codes)[0]
@@ -115,13 +137,14 @@ def _typed(table: Table, spellings: dict[str, dict[Cell, str]], reading: Reading
     match spec.time.kind:
         case "month":
             times["month"] = read_months(table, "month", reading).astype(_TIME)
+            times |= {ADJUSTS: table.columns[ADJUSTS]} if ADJUSTS in table.columns else {}
         case "date":
             times[spec.time.name] = read_days(table, spec.time.name, reading).astype(_TIME)
         case "period":
             starts, spans = read_periods(table, series, reading)
             times = {"period_start": starts.astype(_TIME), "period_months": spans}
         case "hour":
-            rows, starts = read_hours(table, series, numbers, reading)
+            rows, starts, times = read_hours(table, series, numbers, reading)
             times["hour_start"] = pd.DatetimeIndex(starts.astype(_TIME)).tz_localize("UTC")
         case kind:
             times[spec.time.name] = read_whole_numbers(table, spec.time.name, kind)
@@ -135,10 +158,19 @@ def _typed(table: Table, spellings: dict[str, dict[Cell, str]], reading: Reading
     return pd.DataFrame(times | text | values | {"source": table.source, "row": table.rows[rows]}, copy=False)
 
 
-def _text(table: Table, column: Column, spelling: dict[Cell, str]) -> pd.Categorical:
+def labels_of(table: Table, spellings: dict[str, dict[Cell, str]], reading: Reading) -> dict[str, pd.Categorical]:
+    """The table's text columns. A class of sales may be blank for now: its row may be a total, or have a rate code."""
+    return {
+        column.name: _text(table, column, spellings[column.name], column.required and reading.spec.name != "sales")
+        for column in _text_columns(reading)
+        if column.name in table.columns
+    }
+
+
+def _text(table: Table, column: Column, spelling: dict[Cell, str], required: bool) -> pd.Categorical:
     cells = table.columns[column.name]
     codes, distinct = pd.factorize(cells)
-    if column.required and "" in distinct:
+    if required and "" in distinct:
         raise table.error(
             column.name, cells == "", f"needs a {column.name.replace('_', ' ')}. Fill it in, or remove the row."
         )

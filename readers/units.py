@@ -96,6 +96,13 @@ def unit_in_title(title: str, column: Column) -> str:
     return f"{scale[1] if scale else ''} {found.pop()}".strip()
 
 
+def unit_name(unit: Unit) -> str:
+    """As it is usually written: `million kWh`. Empty without a base."""
+    scale = next((name for name, size in _SCALES.items() if size == unit.scale), "")
+    base = re.sub("^[mgt]?w|^[fc]$|w", lambda found: found[0].upper(), unit.base)
+    return f"{scale} {base}".strip() if base else ""
+
+
 def choices(quantity: Quantity) -> str:
     shown = {"energy": "kWh, MWh, GWh", "power": "kW, MW, GW", "temperature": "F, C, tenths of C"}
     return shown.get(quantity) or ", ".join([*_SIZES[quantity], "thousands"])

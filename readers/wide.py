@@ -6,15 +6,17 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ..common.errors import InputError
 from ..common.inputs import InputSpec
 from ..common.names import fold
 from .dates import month_number, readings
-from .headers import EXACT, Meaning, is_derived, labelled_meaning, without_brackets
+from .fiscal import fiscal_month_in, fiscal_year_in, is_year_label, period_in
+from .headers import EXACT, Meaning, is_derived, is_other_weather, is_time_of_use, labelled_meaning, without_brackets
 from .hours import clock_of
 from .numbers import is_missing, is_number
-from .table import Reading, Sheet
+from .table import Reading, Sheet, text_of
 from .units import words
+
+_DEMAND = re.compile(r"(?i)(peak|demand).*\b[km]w\b|\b[km]w\b.*(peak|demand)|^[km]w$|load factor")
 
 
 @dataclass
@@ -32,10 +34,12 @@ class Layout:
     spread_key: str = ""
     """In a wide layout, the column whose values are in the headers."""
     spread: dict[int, Meaning] = field(default_factory=dict)
+    addends: dict[int, Meaning] = field(default_factory=dict)
+    """Columns that add up to the main measure, such as on-peak and off-peak energy."""
 
     @property
     def unused(self) -> list[int]:
-        used = {*self.fixed.values(), *self.spread}
+        used = {*self.fixed.values(), *self.spread, *self.addends}
         return [position for position in range(len(self.headers)) if position not in used]
 
 
@@ -44,30 +48,30 @@ def spread_over_time(sheet: Sheet, layout: Layout, reading: Reading) -> bool:
     spec = reading.spec
     if layout.fixed.keys() & ({spec.main} if spec.main else {column.name for column in spec.measures}):
         return False
-    has_year = "year" in layout.fixed
     key, labels = _time_headers(layout, spec)
-    if not labels and spec.time.kind == "month" and spec.time.name not in layout.fixed and year_in(sheet.label):
+    if not labels and spec.time.kind == "month" and spec.time.name not in layout.fixed:
         headers = {position: layout.headers[position] for position in layout.unused}
-        labels = {place: text for place, text in headers.items() if text[:1].isalpha() and month_number(text)}
-        has_year = True
-    is_data_row = 0 in labels and not layout.fixed
+        labels = {place: text for place, text in headers.items() if text[:1].isalpha() and period_in(text)}
+        labels = labels if labels and year_of(sheet, layout) else {}
+    has_amounts = any(is_number(layout.headers[place]) for place in layout.unused if place not in labels)
+    is_data_row = not layout.fixed and (0 in labels or has_amounts)
     if len(labels) < (20 if spec.time.kind == "hour" else 2) or is_data_row:
         return False
-    months = [number for number in map(month_number, labels.values()) if number]
-    if key != "year" and has_year and months not in (sorted(months), sorted(months, reverse=True)):
-        raise InputError(
-            f"{sheet.source}, row {sheet.rows[layout.header_row]}: the months do not run from January to December, "
-            "so the years may be fiscal. Put them in calendar years."
-        )
     layout.spread_key = key
     layout.spread = {position: Meaning("value", label=label) for position, label in labels.items()}
     return True
 
 
-def year_in(label: str) -> str:
-    """The calendar year that ends the name of a sheet or file, or ""."""
-    found = re.fullmatch(r"(?:\D*[ _-])?((?:19|20)\d\d)", label)
-    return found[1] if found and not {"fy", "fiscal"} & set(words(label)) else ""
+def title_of(sheet: Sheet, layout: Layout) -> str:
+    return "\n".join(" ".join(map(text_of, row)).strip() for row in sheet.cells[: layout.header_row])
+
+
+def year_of(sheet: Sheet, layout: Layout) -> str:
+    """The one fiscal year that a sheet's name or title gives, or the year that ends its name, or ""."""
+    if fiscal := fiscal_year_in(sheet.label) or fiscal_year_in(title_of(sheet, layout)):
+        return fiscal
+    found = re.fullmatch(r"(?:\D*[ _-])?((?:19|20)\d\d)", sheet.label)
+    return found[1] if found else ""
 
 
 def _time_headers(layout: Layout, spec: InputSpec) -> tuple[str, dict[int, str]]:
@@ -76,13 +80,17 @@ def _time_headers(layout: Layout, spec: InputSpec) -> tuple[str, dict[int, str]]
     monthly = kind in ("month", "period")
     if time in layout.fixed:
         years = {place: text for place, text in unused.items() if re.fullmatch(r"(19|20)\d\d", text)}
+        if kind == "month":
+            years |= {place: text for place, text in unused.items() if is_year_label(text)}
         return "year", years if monthly and "year" not in layout.fixed else {}
     if kind == "hour":
         return time, {place: text for place, text in unused.items() if (clock := clock_of(text)) and not clock.day}
     if kind == "month_of_year" or (monthly and "year" in layout.fixed):
         quarter = re.compile(r"q(tr)? ?[1-4]", re.IGNORECASE)
-        return time, {place: text for place, text in unused.items() if month_number(text) or quarter.fullmatch(text)}
-    return time, {place: text for place, text in unused.items() if kind != "hour_of_year" and readings(text)}
+        number = period_in if kind == "month" else month_number
+        return time, {place: text for place, text in unused.items() if number(text) or quarter.fullmatch(text)}
+    fiscal = {place: text for place, text in unused.items() if kind == "month" and fiscal_month_in(text)}
+    return time, fiscal or {place: text for place, text in unused.items() if kind != "hour_of_year" and readings(text)}
 
 
 def spread_over_names(sheet: Sheet, layout: Layout, reading: Reading) -> None:
@@ -94,20 +102,26 @@ def spread_over_names(sheet: Sheet, layout: Layout, reading: Reading) -> None:
         del layout.fixed["unit"]
     named, bare = _name_headers(sheet, layout, measures, spec)
     names = {fold(meaning.label) for meaning in named.values() if meaning.column == lead}
+    if spec.name == "sales" and len(parts := names - {"total"}) > 1 and all(map(is_time_of_use, parts)):
+        return
     own = measures - layout.rivals.keys()
     for name in own & {lead, "value"}:
         is_total = "total" in words(layout.headers[layout.fixed[name]])
         has_parts = len(names) > 1 and spec.across != spec.area and layout.meanings[name].rank > EXACT
-        if not (is_total or has_parts):
+        if not (is_total or has_parts) or (spec.name == "weather" and "tmin_f" in own):
             return
     if len(names) > max(len(bare), 1):
         bare = {}
     # Beside a known measure, one unknown header is more likely a misnamed measure than a class.
     if not (names or len(bare) > 1 or ((named or bare) and not own)):
         return
+    if spec.across == "customer_class" and lead in own and "total" in words(layout.headers[layout.fixed[lead]]):
+        named[layout.fixed[lead]] = replace(layout.meanings[lead], label="Total")
     layout.spread_key, layout.spread = spec.across, dict(sorted((named | bare).items()))
     # One temperature serves every zone, but one count of customers does not serve every class.
-    shared = own - {lead} if spec.across == spec.area else set()
+    is_single = spec.name == "sales" and len({fold(meaning.label) for meaning in layout.spread.values()}) == 1
+    shared = own - {lead} if spec.across == spec.area or is_single else set()
+    shared -= {meaning.column for meaning in layout.spread.values() if is_single}
     for name in measures - shared:
         del layout.fixed[name]
         layout.rivals.pop(name, None)
@@ -125,8 +139,9 @@ def _name_headers(
         if not header or (is_derived(header) and not any_name) or not holds_values(cells, spec):
             continue
         if meaning := labelled_meaning(header, spec):
-            named[position] = meaning
-        elif spec.main and position not in contested:
+            if not (spec.name == "weather" and is_other_weather(meaning.label)):
+                named[position] = meaning
+        elif spec.main and position not in contested and not (spec.name == "sales" and _DEMAND.search(header)):
             label = re.sub(r"(?i)^cycle[ _#]*(?=\w)", "", header) if spec.across == "cycle" else header
             bare[position] = Meaning("value", label=label)
     if spec.name in ("drivers", "shapes"):

@@ -1,12 +1,14 @@
 """Tasks that read and check the inputs. Each imports its step late, so that a reused result costs no import."""
 
 from dataclasses import replace
+from typing import Any
 
 from ..common.errors import InputError
 from ..common.files import file_digest
 from ..common.findings import Output
-from ..common.inputs import HOURLY_INPUTS
+from ..common.inputs import HOURLY_INPUTS, SPECS
 from ..project.settings import Settings
+from ..project.snapshot import Snapshot
 from ..readers.options import InputOptions
 from ..warehouse.store import Store, Tables
 
@@ -14,8 +16,29 @@ SUMMARY = "\n"
 """The part of `check_input` that is no territory's: its findings, its names, and for sales the list of series."""
 
 
+def read_arguments(store: Store, snapshot: Snapshot, name: str) -> dict[str, Any]:
+    """For `read_input`: only the settings that this input can depend on, so that others do not make it run again."""
+    settings, is_monthly = snapshot.settings, SPECS[name].time.kind == "month"
+    zones = {territory: own["timezone"] for territory, own in settings.territories.items() if "timezone" in own}
+    return {
+        "store": store,
+        "name": name,
+        "files": snapshot.files[name],
+        "options": settings.inputs.get(name) or InputOptions(),
+        "timezone": settings.timezone,
+        "own_zones": zones if name in (*HOURLY_INPUTS, "monthly_peaks") else {},
+        "fiscal_year_start": settings.fiscal_year_start if is_monthly else 1,
+    }
+
+
 def read_input(
-    store: Store, name: str, files: dict[str, str], options: InputOptions, timezone: str, own_zones: dict[str, str]
+    store: Store,
+    name: str,
+    files: dict[str, str],
+    options: InputOptions,
+    timezone: str,
+    own_zones: dict[str, str],
+    fiscal_year_start: int,
 ) -> Output:
     """`files` gives the digest of each path, which makes the content part of the key.
 
@@ -26,7 +49,10 @@ def read_input(
 
     paths = [store.project / path for path in files]
     output = in_own_zones(
-        name, lambda zone: read.read_input(name, store.project, paths, options, zone), timezone, own_zones
+        name,
+        lambda zone: read.read_input(name, store.project, paths, options, zone, fiscal_year_start),
+        timezone,
+        own_zones,
     )
     if [file_digest(path) for path in paths] != list(files.values()):
         raise InputError(f"The {name} input changed while it was being read. Run again once it is saved.")

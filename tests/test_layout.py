@@ -27,7 +27,7 @@ MAY_IMPORT = {
 }
 ONLY_IN = {
     "prefect": {"runtime", "flows", "runner"},
-    "duckdb": {"cli", "api", "tasks", "report", "warehouse"},
+    "duckdb": {"cli", "api", "tasks", "report", "readers", "warehouse"},
     "great_expectations": {"expectations"},
 }
 

@@ -1,20 +1,15 @@
 """Publishers' layouts, known by their content. Each gives the same tables as an ordinary sheet does."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import islice
 from pathlib import Path
 
-from ...common.errors import InputError
-from ...common.inputs import SPECS
-from ..files import open_sheets
+from ..files import first_sheets
 from ..headers import squashed
-from ..options import InputOptions
 from ..table import Reading, Sheet, Table
 from . import economy, eia, grid_operators, noaa
 
-_SNIFFED_SHEETS = 3
 _SELECT_HEADERS = {"state", "utility", "zone", "station", "series", "territory", "scenario"}
 
 
@@ -54,24 +49,10 @@ def recognise(sheet: Sheet) -> Published | None:
     return next((layout for layout in LAYOUTS if layout.matches(head)), None)
 
 
-def sniff(root: Path, path: Path) -> Published | None:
-    """The publisher's layout that a file is in, if any."""
-    return next(filter(None, map(recognise, _first_sheets(root, path))), None)
-
-
 def select_keys(root: Path, path: Path) -> set[str]:
     headers: set[str] = set()
-    for sheet in _first_sheets(root, path):
+    for sheet in first_sheets(root, path):
         if layout := recognise(sheet):
             return set(layout.select)
         headers.update(re.sub("(id|code|name)$", "", squashed(cell)) for row in sheet.head()[:10] for cell in row)
     return headers & _SELECT_HEADERS
-
-
-def _first_sheets(root: Path, path: Path) -> Iterator[Sheet]:
-    """A file that cannot be opened is in no known layout, and is listed as unused."""
-    reading = Reading(SPECS["sales"], InputOptions(), "UTC")
-    try:
-        yield from islice(open_sheets(root, path, reading, head_only=True), _SNIFFED_SHEETS)
-    except InputError:
-        return

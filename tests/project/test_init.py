@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from small_utility import command, command_json, write_project
 
 from loadbook.common.errors import InputError
 from loadbook.flows.forecast import forecast
@@ -19,6 +20,7 @@ from loadbook.project.snapshot import take_snapshot
 from loadbook.project.yaml_reader import read_yaml
 from loadbook.project.yaml_writer import block
 from loadbook.runner.runner import Runner
+from loadbook.tasks.kept_inputs import keep_inputs
 
 ODD_NAMES = ["O'Brien; <b>=1+1", "../x", "NO", "01", "a: b #c", "“Peñasco”"]
 MONTHS = pd.period_range("2018-01", periods=72, freq="M")
@@ -224,3 +226,32 @@ def test_a_selection_is_written_for_each_input_that_understands_it(tmp_path, sha
     (files / "weather.csv").unlink()
     init_project(tmp_path / "p", files, "UTC", {"state": "CT,MA"})
     assert load_settings(tmp_path / "p").inputs["degree_days"].select == {"state": ["CT", "MA"]}
+
+
+def test_init_and_check_show_what_was_read(tmp_path, files):
+    rows = [
+        f"{2019 + index // 12},{index % 12 + 1},{name},{kwh + index},{count + index}"
+        for index in range(60)
+        for name, kwh, count in (("homes", 2_000_000, 941), ("shops", 1_000_000, 41))
+    ]
+    (files / "sales.csv").write_text("\n".join(["Fiscal years, Oct-Sep", "Year,Period,Class,kWh,Accounts", *rows]))
+    (files / "Monthly Peaks.csv").write_text("Month,Peak kW,Date,HE\n2023-07,5200,7/18/2023,18\n")
+    (files / "class_load.csv").write_text("Hour Ending,homes kW,shops kW\n2023-07-18 18:00,3000,2000\n")
+    root = tmp_path / "p"
+    for _, shown, _ in (command("init", root, "--inputs", files, "--timezone", "UTC"), command("check", root)):
+        shown = " ".join(shown.split())
+        assert "(2022-10 to 2023-09)" in shown
+        assert "homes 24,001 1,000 24,001 shops 12,001 100 120,006 Total 36,001 1,100" in shown
+        assert "sales energy in kWh" in shown
+        assert "class_load: homes, shops; together 5 MWh" in shown
+        assert "the highest is 5.2 MW (2023-07-18 17:00)" in shown
+    assert load_settings(root).fiscal_year_start == 10
+    assert [own["customers"] for own in command_json("check", root)["classes"]] == [1000, 100]
+
+
+def test_any_input_may_be_private(tmp_path):
+    root = write_project(tmp_path / "p", more_settings="inputs: {degree_days: {private: true}}\n")
+    (kept := tmp_path / "kept").mkdir()
+    keep_inputs(root, kept, take_snapshot(root))
+    assert sorted(path.name for path in (kept / "inputs").iterdir()) == ["degree_days.aggregate", "sales.csv"]
+    assert len(pd.read_parquet(kept / "inputs/degree_days.aggregate/degree_days.parquet")) == 34 * 12

@@ -22,28 +22,6 @@ SALES = [
 ]
 
 
-@pytest.fixture
-def read(tmp_path):
-    """Reads text, bytes or a workbook's sheets (a mapping of name to rows) as one input."""
-
-    def read(content, name="sales", file=None, **options):
-        path = tmp_path / (file or f"{name}.{'xlsx' if isinstance(content, dict) else 'csv'}")
-        if isinstance(content, dict):
-            book = openpyxl.Workbook()
-            book.remove(book.active)
-            for title, rows in content.items():
-                sheet = book.create_sheet(title)
-                for row in rows:
-                    sheet.append(row)
-            book.save(path)
-        elif content is not None:
-            path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        output = read_input(name, tmp_path, [path], InputOptions(**options), "America/New_York")
-        return output.tables[name], {finding.code: finding for finding in output.findings}
-
-    return read
-
-
 def rows(frame, *columns):
     frame = frame[list(columns or ("month", "customer_class", "sales_mwh", "customers"))]
     dates = {c: frame[c].dt.strftime("%Y-%m" if c == "month" else "%Y-%m-%d") for c in frame.select_dtypes("datetime")}
@@ -353,7 +331,7 @@ def test_the_order_of_day_and_month_is_settled_by_the_column(read, cells, option
         ("month,class,sales_mwh (kWh),customers\n2020-01,a,1,2\n", "is not a unit"),
         ("month,class,Sales kWh,Usage MWh\n2020-01,a,1,2\n", "could each be `sales_mwh`"),
         ("Year,Class,Nov,Dec,Jan\n2020,a,1,2,3\n", "may be fiscal"),
-        ("month,Tariff,MWh\n2020-01,a,1\n2020-01,b,2\n", "inputs.sales.columns.customer_class"),
+        ("month,Bucket,MWh\n2020-01,a,1\n2020-01,b,2\n", "inputs.sales.columns.customer_class"),
         ("state," + HEADER + "CT,2020-01,a,1,2\nMA,2020-01,a,1,2\n", "select.state.*--select.*CT, MA"),
         ((HEADER + "2020-01,Жильё,1,2\n").encode("cp1251"), "row 2.*inputs.sales.encoding"),
         (b"PK\x03\x04 cut short", "not a workbook that can be opened"),

@@ -120,8 +120,9 @@ def test_the_repeated_hour_given_once_is_not_invented(read):
 @pytest.mark.parametrize(
     ("header", "lines", "message"),
     [
-        ("time,MW", ["2023-07-01 00:00,1", "2023-07-01 00:15,1"], "row 3.*not on the hour"),
+        ("time,MW", ["2023-07-01 00:00,1", "2023-07-01 00:17,1"], "row 3.*not on the hour"),
         ("time,MW", ["2023-07-01T00:15-04:00,1"], "not on the hour"),
+        ("time,MW", [f"2023-07-01 0{hour}:{'30' if hour == 5 else '00'},1" for hour in range(9)], "row 7.*not on the"),
         ("date,MW", ["2023-07-01,1", "2023-07-02,1"], "has no hour"),
         ("hour,MW", ["1,1"], "has no date"),
         ("date,HE,MW", ["2023-07-01,25,1"], "25th hour"),

@@ -55,7 +55,7 @@ def test_every_real_file_is_recognised(shared_data, tmp_path):
     (tmp_path / "inputs").symlink_to(shared_data / "native")
     found = find_inputs(tmp_path, {})
     counts = {name: len(paths) for name, paths in found.items()}
-    assert counts == {"sales": 3, "weather": 1, "degree_days": 2, "drivers": 6, "hourly_load": 6}
+    assert counts == {"sales": 3, "weather": 1, "degree_days": 2, "drivers": 7, "hourly_load": 6}
     assert unused_files(tmp_path, found) == []
     assert selectable(tmp_path, found["degree_days"] + found["weather"]) == {"state", "station"}
 
@@ -107,6 +107,13 @@ def test_economic_and_climate_drivers(native):
     assert {key: values[key[0], pd.Timestamp(key[1]), key[2]] for key in as_printed} == as_printed
     gdp = native("drivers", "SQGDP*", select={"state": "CT", "series": "real_gdp"})
     assert gdp[["period_months", "value"]].values[:2].tolist() == [[3, 236627.0], [3, 238189.5]]
+
+
+def test_bls_states(native, shared_data):
+    frame = native("drivers", "ststdsa*", select={"state": "Connecticut", "series": "employment"})
+    tidy = pd.read_csv(shared_data / "connecticut/drivers.csv").query("series == 'employment'")
+    read = frame.set_index(frame["period_start"].dt.strftime("%Y-%m"))["value"]
+    assert read[tidy["period"]].tolist() == tidy["value"].tolist()
 
 
 def test_iso_new_england(native, shared_data):
@@ -253,3 +260,75 @@ def test_eia_930_balance_file(dropped_in):
         select={"zone": "LDWP"},
     )
     assert (frame["hour_start"][0], frame["load_mw"][0]) == (pd.Timestamp("2023-07-01 07:00Z"), 2500)
+
+
+def test_eia_930_adjusted_demand_comes_before_the_raw(dropped_in):
+    frame = dropped_in(
+        "EIA930_BALANCE_2023_Jul_Dec.csv",
+        "Balancing Authority,UTC Time at End of Hour,Demand (MW),Demand (MW) (Imputed),Demand (MW) (Adjusted)\n"
+        "LDWP,07/13/2023 8:00:00 AM,810948,2500,2500\nLDWP,07/13/2023 9:00:00 AM,2400,,\n",
+    )
+    assert frame["load_mw"].tolist() == [2500, 2400]
+
+
+def test_bls_states_under_four_tiers(dropped_in):
+    rows = [
+        ["States and selected areas:  Employment status of the civilian noninstitutional population,"],
+        [
+            "FIPS Code",
+            "State and area",
+            "Period",
+            None,
+            "Civilian non-institutional population",
+            "Civilian labor force",
+        ],
+        [*[None] * 5, "Total", "Percent of population", "Employment", None, "Unemployment"],
+        [None, None, "Year", "Month", None, None, None, "Total", "Percent of population", "Total", "Rate"],
+        ["09", "Connecticut", "2025", "09", 300, 200, 66.7, 190, 63.3, 10, 5],
+        ["09", "Connecticut", "2025", "10", *["–"] * 7],
+        ["23", "Maine", "2025", "09", 100, 60, 60, 57, 57, 3, 5],
+        ["Dash (–) indicates that data are not available."],
+    ]
+    frame = dropped_in("ststdsadata.xlsx", {"ststdsadata": rows}, select={"state": "CT"})
+    assert frame.set_index("series")["value"].to_dict() == {
+        "civilian_population": 300,
+        "labor_force": 200,
+        "employment": 190,
+        "unemployment": 10,
+        "unemployment_rate": 5,
+    }
+
+
+@pytest.mark.parametrize("mark", [" 1/", " 1", " 2,3/", " 2 3", "¹", " *", " [4]"])
+def test_bea_footnote_marks_stay_out_of_names(dropped_in, mark):
+    content = f'GeoFIPS,GeoName,Description,2020,2021\n02000,Alaska *,"Population (persons){mark}",7,8\n'
+    assert dropped_in("SAINC1.csv", content, select={"state": "AK"})["series"].tolist() == ["population"] * 2
+
+
+def test_eia_totals_and_adjustments_are_not_utilities(dropped_in):
+    lines = ["UTILITY_ID,UTILNAME,STATE_CODE,YEAR,MONTH,RES_REV (Thousand $),RES_SALES (MWh),RES_CONS"]
+    lines += [f"{number},Name {number},CT,2010,1,1,2,3" for number in (0, 88888, 99999, 11, 22)]
+    with pytest.raises(InputError, match=r"2 utilities.*Choose from: 11 \(Name 11\), 22 \(Name 22\)\.$"):
+        dropped_in("f8262010.csv", "\n".join(lines))
+
+
+def test_eia_browser(dropped_in):
+    names = ["New England : residential", "Maine", "Maine : all sectors", "Maine : residential", "Maine : other"]
+    values = ["9,9", ",", "5,7", "2,3", "--,--"]
+    lines = ["Retail sales of electricity", "Source: U.S. EIA", "description,units,source key,Jan 2019,Feb 2019"]
+    lines += [f"{n},million kilowatthours,ELEC.SALES.ME-RES.M,{v}" for n, v in zip(names, values, strict=True)]
+    lines += ["Vermont : residential,million kilowatthours,ELEC.SALES.VT-RES.M,1,1"]
+    with pytest.raises(InputError, match=r"select\.state.*Choose from: ME, VT\."):
+        dropped_in("Retail_sales.csv", "\n".join(lines))
+    frame = dropped_in("Retail_sales.csv", "\n".join(lines), select={"state": "Maine"})
+    assert frame[["customer_class", "sales_mwh"]].values.tolist() == [["residential", 2000], ["residential", 3000]]
+
+
+def test_a_state_that_noaa_lacks(dropped_in):
+    with pytest.raises(InputError, match=r"no state `HI`.*Choose from: AL\. Or give daily `weather`"):
+        dropped_in("climdiv-hddcst", "0010252000" + "   100." * 12, select={"state": "HI"})
+
+
+@pytest.mark.parametrize("header", ["Date", "date", "Observation Date"])
+def test_fred_with_another_header(dropped_in, header):
+    assert dropped_in("XXUR.csv", f"{header},XXUR\n2019-01-01,4.8\n2019-02-01,4.7\n")["value"].tolist() == [4.8, 4.7]
