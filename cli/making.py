@@ -3,7 +3,9 @@
 from argparse import Namespace
 from dataclasses import asdict
 from pathlib import Path
+from typing import Any
 
+from ..common.findings import size_text
 from ..common.wording import count
 from ..project.root import project_root
 from ..warehouse.unfinished import quoted
@@ -38,7 +40,8 @@ def check(arguments: Namespace) -> None:
 
     ingested = inline.check(project_root(arguments.directory))
     read = understood(ingested.read, ingested.timezone)
-    findings, territories = ingested.contents.findings, ingested.territories
+    findings: list[dict[str, Any]] = ingested.contents.findings
+    territories = ingested.territories
     if arguments.json:
         print_json(
             {
@@ -52,8 +55,9 @@ def check(arguments: Namespace) -> None:
     for severity in ("warning", "note"):
         if own := [finding for finding in findings if finding["severity"] == severity]:
             print(f"\n{count(len(own), severity)}:")
-            for finding in own:
-                where = ", ".join(filter(None, [finding["territory"] if territories[1:] else "", finding["subject"]]))
+            for finding in sorted(own, key=lambda finding: -(finding["size_pct"] or 0)):
+                place = [finding["territory"] if territories[1:] else "", finding["subject"]]
+                where = ", ".join(filter(None, [*place, size_text(finding["size_pct"])]))
                 evidence = f" [{finding['evidence']}]" if finding["evidence"] else ""
                 print_item(f"{finding['code']}{f' ({where})' if where else ''}: {finding['message']}{evidence}")
     print("", *map(plain, read.lines()), sep="\n")

@@ -35,8 +35,10 @@ def read_codes(sheet: Sheet, columns: tuple[int, int, int], codes: Codes) -> Non
     """Adds a table's codes to `codes`. A row with no class maps nothing."""
     header, code_column, class_column = columns
     for row, cells in zip(sheet.rows[header + 1 :], sheet.cells[header + 1 :], strict=True):
-        code, name = cells[code_column], " ".join(text_of(cells[class_column]).split())
-        known = codes.setdefault(name_key(code), name) if code != "" and name else name
+        code, name = (" ".join(text_of(cells[column]).split()) for column in (code_column, class_column))
+        if code == "" or not name:
+            continue
+        known = codes.setdefault(name_key(code), name)
         if name_key(known) != name_key(name):
             raise InputError(
                 f"{sheet.source}, row {row}: rate code {quoted(code)} is in {quoted(name)} here, and in "
@@ -51,7 +53,7 @@ def classes_of(frame: pd.DataFrame, codes: Codes, reading: Reading) -> pd.Series
         classes = _mapped(frame, codes, reading)
     renamed = {name_key(old): new for old, new in reading.options.rename.items()}
     usual: dict[str, str] = {}
-    names = {name: renamed.get(name_key(name), name) for name in classes.unique()}
+    names = {name: renamed.get(name_key(name), name) for name in map(str, classes.unique())}
     names = {old: usual.setdefault(name_key(new), new) for old, new in names.items()}
     reading.spellings.setdefault("customer_class", {}).update({name_key(name): name for name in names})
     if (blank := classes == "").any():
