@@ -1,13 +1,19 @@
-"""One equation's published rows as text, laid out as SAS and EViews print a regression."""
+"""Equations as text: one as SAS and EViews print a regression, or several scenarios' side by side."""
+
+from __future__ import annotations
 
 import math
 import textwrap
 from collections.abc import Mapping, Sequence
-from typing import Any, cast
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any, cast
 
 import pandas as pd
 
 from ..common.findings import Finding
+
+if TYPE_CHECKING:
+    from ..steps.sales.comparison import EquationComparison
 
 _WIDTH = 100
 _STATISTICS = (
@@ -25,6 +31,18 @@ _CRITERIA = (
     ("MetrixND: ln(SSE / n) + penalty / n", "aic_metrixnd", "bic_metrixnd", ""),
     ("statsmodels: -2 logL + penalty", "aic", "bic", ""),
 )
+_COMPARED = {
+    "Observations": "observations",
+    "Parameters": "parameters",
+    "MAPE of the level, %": "mape_pct",
+    "Adjusted R-squared": "adjusted_r_squared",
+    "S.E. of regression": "root_mse",
+    "AIC": "aic",
+    "BIC": "bic",
+    "Durbin-Watson": "durbin_watson",
+}
+_HELD_OUT = {"monthly MAPE": "mape_pct", "error of the year": "annual_error_pct", "bias": "bias_pct"}
+_SHOWN_YEARS = (1, 2, 3, 5, 10, 20)
 
 
 def fit_report(equation: str, tables: Mapping[str, pd.DataFrame], findings: Sequence[Finding] = ()) -> str:
@@ -32,8 +50,7 @@ def fit_report(equation: str, tables: Mapping[str, pd.DataFrame], findings: Sequ
 
     def rows(table: str) -> list[dict[str, Any]]:
         frame = tables.get(table)
-        records = [] if frame is None else frame[frame["equation"] == equation].to_dict("records")
-        return cast(list[dict[str, Any]], records)
+        return [] if frame is None else _records(frame[frame["equation"] == equation])
 
     (fit,) = rows("equations")
     sections = [_heading(fit), _coefficients(rows("coefficients"))]
@@ -42,9 +59,82 @@ def fit_report(equation: str, tables: Mapping[str, pd.DataFrame], findings: Sequ
         sections += [_analysis_of_variance(fit), _statistics(fit), _criteria(fit)] if has_terms else [_statistics(fit)]
     choices = [f"{row['choice']}: {row['value']}" for row in rows("equation_choices")]
     own = [finding for finding in findings if finding.subject == equation]
-    said = [f"{f.severity} {f.code}: {f.message}{f' [{f.evidence}]' if f.evidence else ''}" for f in own]
-    sections += [_paragraphs("Automatic choices", choices), _paragraphs("Findings", said)]
+    sections += [_paragraphs("Automatic choices", choices), _paragraphs("Findings", [_said(each) for each in own])]
     return "\n\n".join("\n".join(section) for section in sections if section)
+
+
+def comparison_report(comparison: EquationComparison) -> str:
+    """A column for each scenario."""
+    fits = {fit["scenario"]: fit for fit in _records(comparison.equations)}
+    sections = [[f"Equation: {comparison.subject.name}"]]
+    sections += [[f"Scenario: {name}", *_heading(fit)[1:]] for name, fit in fits.items()]
+    statistics = [[label, *(_number(fit[key], ".5g") for fit in fits.values())] for label, key in _COMPARED.items()]
+    sections += [_compared_coefficients(comparison, list(fits)), _table([["In the sample", *fits], *statistics])]
+    bases = {tuple(fit[key] for key in ("target", "sample_start", "observations", "kind")) for fit in fits.values()}
+    if len(bases) > 1:
+        sections[-1].append("These differ in target, sample or kind, so judge them by the held-out years.")
+    sections += [_held_out(comparison, list(fits)), _compared_forecasts(comparison, list(fits))]
+    for name, findings in comparison.findings.items():
+        shown = [each for each in findings if each.severity == "warning"]
+        sections.append(_paragraphs(f"Warnings of {name}", [_said(each) for each in shown]))
+    return "\n\n".join("\n".join(section) for section in sections if section)
+
+
+def comparison_json(comparison: EquationComparison) -> dict[str, Any]:
+    frames = {name: getattr(comparison, name) for name in ("equations", "coefficients", "held_out", "forecasts")}
+    findings = [{"scenario": name} | asdict(each) for name, own in comparison.findings.items() for each in own]
+    return {name: _records(frame) for name, frame in frames.items()} | {
+        "origins": [f"{origin:%Y-%m}" for origin in comparison.origins],
+        "findings": findings,
+    }
+
+
+def _compared_coefficients(comparison: EquationComparison, scenarios: list[str]) -> list[str]:
+    cells: dict[str, dict[str, str]] = {}
+    for row in _records(comparison.coefficients):
+        t_statistic = _number(row["t_statistic"], ".1f")
+        text = (_number(row["coefficient"], ".4g") or "dropped") + (f" ({t_statistic})" if t_statistic else "")
+        cells.setdefault(row["term"], {})[row["scenario"]] = text
+    body = [[term, *(own.get(name, "") for name in scenarios)] for term, own in cells.items()]
+    return _table([["Coefficient (t)", *scenarios], *body]) if body else []
+
+
+def _held_out(comparison: EquationComparison, scenarios: list[str]) -> list[str]:
+    if not comparison.origins:
+        return ["No years could be held out: there is no origin at which the equations can all be fitted."]
+    scores = {(row["horizon_year"], row["scenario"]): row for row in _records(comparison.held_out)}
+    body = []
+    for year in sorted({year for year, _ in scores}):
+        rows = [scores.get((year, name), {}) for name in scenarios]
+        for label, key in _HELD_OUT.items():
+            naive = _number(next(filter(None, rows)).get(f"naive_{key}"), ".2f")
+            body.append([f"Year {year}: {label}", *(_number(row.get(key), ".2f") or "n/a" for row in rows), naive])
+    origins = ", ".join(f"{origin:%Y-%m}" for origin in comparison.origins)
+    basis = textwrap.fill(f"Each was fitted afresh on what was known in {origins}, without modifiers.", _WIDTH)
+    return [*_table([["Held-out error, %", *scenarios, "last year again"], *body]), basis]
+
+
+def _compared_forecasts(comparison: EquationComparison, scenarios: list[str]) -> list[str]:
+    cells: dict[str, dict[str, str]] = {}
+    for row in _records(comparison.forecasts):
+        text = _number(row["value"], ",.0f" if abs(row["value"]) >= 1000 else ".4g")
+        cells.setdefault(f"{row['first_month']:%Y-%m} to {row['last_month']:%Y-%m}", {})[row["scenario"]] = text
+    body = [
+        [span, *(own[name] for name in scenarios)]
+        for year, (span, own) in enumerate(cells.items(), 1)
+        if year in (*_SHOWN_YEARS, len(cells))
+    ]
+    title = {"sales": "MWh before modifiers", "customers": "Mean customers", "series": "Mean"}[comparison.subject.role]
+    return _table([[f"Forecast: {title}", *scenarios], *body])
+
+
+def _records(frame: pd.DataFrame) -> list[dict[str, Any]]:
+    return cast(list[dict[str, Any]], frame.to_dict("records"))
+
+
+def _said(finding: Finding) -> str:
+    evidence = f" [{finding.evidence}]" if finding.evidence else ""
+    return f"{finding.severity} {finding.code}: {finding.message}{evidence}"
 
 
 def _heading(fit: dict[str, Any]) -> list[str]:

@@ -111,4 +111,4 @@ def _has_idle_season(design: Design) -> bool:
     # Months before the first sale show no season by themselves.
     has_stopped = (history[(history > 0).argmax() :] <= 0).any()
     repeats = (is_idle[12:] & is_idle[:-12]).sum()
-    return design.target.is_log and has_stopped and repeats >= min(2, max(len(is_idle) // 12 - 1, 1))
+    return bool(design.target.is_log and has_stopped and repeats >= min(2, max(len(is_idle) // 12 - 1, 1)))
