@@ -8,6 +8,7 @@ from typing import Any
 from ..common.errors import LoadbookError
 from ..common.findings import Output
 from ..warehouse.store import Part, Store, Tables
+from .hand_offs import require_declared
 from .keys import step_key, versions
 
 TaskFunction = Callable[..., Output | dict[str, Output] | Part]
@@ -67,6 +68,7 @@ class Call:
         if isinstance(made, Part):
             return {WHOLE: made}
         outputs = {WHOLE: made} if isinstance(made, Output) else made
+        require_declared(name for output in outputs.values() for name in output.tables)
         return {name: self.store.put(output) for name, output in outputs.items()}
 
 

@@ -1,12 +1,17 @@
 """The recipe for a table, followed in a copy of `sql/`."""
 
 import shutil
+from pathlib import Path
 
+import pandas as pd
 import pytest
 from small_utility import rows, run_inline, write_project
 
 from loadbook import api
+from loadbook.common.findings import Output
 from loadbook.runner import keys
+from loadbook.runner.hand_offs import HAND_OFFS
+from loadbook.runner.runner import Runner
 from loadbook.warehouse import schema
 from loadbook.warehouse.contents import Contents, build_addition
 from loadbook.warehouse.store import Part, Store
@@ -77,3 +82,25 @@ def test_a_flow_cannot_add_rows_to_anothers_table(tmp_path):
     contents.add("score", Part({"losses": "0"}))
     with pytest.raises(api.LoadbookError, match=r"losses\.sql with: Written by `loadbook backtest`"):
         build_addition(Store(tmp_path), contents, None, [])
+
+
+def test_a_misspelled_frame_fails_its_step(tmp_path):
+    def meter(name):
+        return Output({name: pd.DataFrame({"mwh": [1.0]})})
+
+    runner = Runner(tmp_path)
+    for name in ("calendar_sales", "total_band", "sales", "variables"):
+        runner.submit(meter, name, name=name)
+    runner.finish()
+    runner.submit(meter, "slip", name="calender_sales")
+    with pytest.raises(api.LoadbookError, match=r'(?s)"slip" failed.*hand_offs\.py\. Did you mean `calendar_sales`'):
+        runner.finish()
+
+
+def test_every_hand_off_is_in_use_and_is_no_table():
+    root = Path(__file__).parents[2]
+    source = "".join(
+        path.read_text(encoding="utf-8") for top in ("steps", "tasks") for path in root.glob(f"{top}/**/*.py")
+    )
+    assert [name for name in HAND_OFFS if f'"{name}"' not in source] == []
+    assert not HAND_OFFS.keys() & {*schema.relations("tables"), *schema.relations("staging")}
