@@ -27,6 +27,14 @@ LOGIN = "ops:pa55word-of-serve"
 WATCHFUL = "from loadbook.runtime import watch\nwatch.EVERY_SECONDS = 1"
 
 
+class Patient(httpx.Client):
+    """Like Prefect's own client, it asks again when the server says that its database is busy."""
+
+    def send(self, request, **options):
+        send = super().send
+        return until(lambda: (answer := send(request, **options)).status_code != 503 and answer)
+
+
 class Served:
     def __init__(self, root, start, heard):
         self.root, self.heard, self._start = root, heard, start
@@ -35,7 +43,7 @@ class Served:
         first_line = self.process.stdout.readline()
         assert first_line.startswith("Prefect is at http://127.0.0.1:"), (first_line, self.process.communicate())
         self.address = first_line.split()[-1]
-        self.api = httpx.Client(base_url=f"{self.address}/api", timeout=60, auth=tuple(LOGIN.split(":")))
+        self.api = Patient(base_url=f"{self.address}/api", timeout=60, auth=tuple(LOGIN.split(":")))
 
     def write(self, more_settings="", alerts="", **inputs):
         write_project(self.root, more_settings=SCHEDULES + self.heard.settings(alerts) + more_settings, **inputs)
