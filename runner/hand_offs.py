@@ -14,6 +14,7 @@ HAND_OFFS = {
     "load_months": "the well-recorded months of hourly load",
     "load_normalised_peaks": "past years' peaks in 1-in-2 weather",
     "names": "the classes, stations and series that each territory's input has",
+    "read_as": "the units that an input's files were in",
     "sales_parts": "each class's base, heating and cooling energy",
     "samples": "the months that each equation was fitted on",
     "series": "the territories, classes and regions in the sales",

@@ -100,7 +100,9 @@ def test_a_misspelled_frame_fails_its_step(tmp_path):
 def test_every_hand_off_is_in_use_and_is_no_table():
     root = Path(__file__).parents[2]
     source = "".join(
-        path.read_text(encoding="utf-8") for top in ("steps", "tasks") for path in root.glob(f"{top}/**/*.py")
+        path.read_text(encoding="utf-8")
+        for top in ("readers", "steps", "tasks")
+        for path in root.glob(f"{top}/**/*.py")
     )
     assert [name for name in HAND_OFFS if f'"{name}"' not in source] == []
     assert not HAND_OFFS.keys() & {*schema.relations("tables"), *schema.relations("staging")}
