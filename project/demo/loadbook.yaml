@@ -1,6 +1,8 @@
 # Juniper Valley Power is a synthetic utility: every number and name in this folder was made up by `loadbook demo`.
 # This file holds all of the forecast's assumptions. Change one, then `loadbook run` this folder and `loadbook diff` it.
 # It shows off most of what can be set. A project of your own needs none of it: `loadbook init` writes a short one.
+# Two warnings are left in for you to read: a weather station was down for four days, and the six years of hourly load
+# had no heat wave like the worst of the last thirty.
 
 name: Juniper Valley Power (synthetic)
 timezone: America/Los_Angeles
@@ -29,6 +31,8 @@ drivers:
   outlook: baseline
   series:
     housing_starts: {period_value: sum}  # A quarter's starts are split among its months.
+
+# inputs/class_load.csv has load research for homes, businesses and farms. The other classes' hours are assumed.
 
 # Each class has an equation for customers and one for sales. `loadbook fit . commercial` prints one.
 classes:

@@ -7,9 +7,9 @@ import pandas as pd
 
 from .economy import Economy
 from .end_uses import home_use_kwh
-from .meter_reads import billed
+from .meter_reads import Reads
 from .technology import Adopted
-from .timeline import DAY_OF_YEAR, DAYS, MONTH_OF_YEAR, MONTHS, YEARS, persistent
+from .timeline import DAYS, MONTH_OF_YEAR, MONTHS, YEARS, persistent, winter
 from .truth import TRUTH
 from .weather import SYSTEM_WEIGHTS, Weather
 
@@ -63,6 +63,8 @@ class Bills:
     sales_mwh: BySeries
     relative_price: np.ndarray
     """Nominal, with 2025 near 1."""
+    reads: dict[str, Reads]
+    """By class."""
 
 
 def customer_counts(economy: Economy, random: np.random.Generator) -> BySeries:
@@ -88,15 +90,15 @@ def customer_counts(economy: Economy, random: np.random.Generator) -> BySeries:
 
 def make_bills(
     weather: Weather,
-    reads: np.ndarray,
+    reads: Reads,
     economy: Economy,
     customers: BySeries,
     adopted: Adopted,
     random: np.random.Generator,
 ) -> Bills:
     months = len(MONTHS)
-    days = billed(np.ones(len(DAYS)), reads)
-    cdd = billed(weather.degree_days(SYSTEM_WEIGHTS)[1], reads)
+    days = reads.days
+    cdd = reads.billed(weather.degree_days(SYSTEM_WEIGHTS)[1])
     real_price = np.interp(YEARS.astype(int), list(_REAL_PRICE), list(_REAL_PRICE.values()))
     values = {
         "cdd": cdd,
@@ -126,27 +128,26 @@ def make_bills(
         9.5 * _IRRIGATION[MONTH_OF_YEAR] * np.exp(explained("agriculture.sales") + random.normal(0, 0.03, months))
     )
     sales_mwh["agriculture", ""] = customers["agriculture", ""] * per_farm_mwh
-    night_hours = billed(11.6 + 2.3 * np.cos(2 * np.pi * (DAY_OF_YEAR + 10) / 365.25), reads)
+    night_hours = reads.billed(11.6 + 2.3 * winter(DAYS))
     lamps_mw = np.interp(YEARS, [2015, 2021], [24, 15])  # Conversion to LEDs.
     sales_mwh["street_lighting", ""] = lamps_mw * night_hours * random.normal(1, 0.008, months)
-    return Bills(
-        customers, {series: mwh.round() for series, mwh in sales_mwh.items()}, real_price * economy("cpi") / 322
-    )
+    rounded_mwh = {series: mwh.round() for series, mwh in sales_mwh.items()}
+    return Bills(customers, rounded_mwh, real_price * economy("cpi") / 322, {name: reads for name, _ in sales_mwh})
 
 
 def _residential(
     weather: Weather,
-    reads: np.ndarray,
+    reads: Reads,
     economy: Economy,
     customers: BySeries,
     adopted: Adopted,
     random: np.random.Generator,
 ) -> BySeries:
     """Each region's use, less its share of rooftop solar and plus its share of vehicle charging."""
-    days = billed(np.ones(len(DAYS)), reads)
+    days = reads.days
     used_mwh: BySeries = {}
     for name, region in TRUTH.regions.items():
-        hdd, cdd = (billed(daily, reads) for daily in weather.degree_days(region.stations))
+        hdd, cdd = (reads.billed(daily) for daily in weather.degree_days(region.stations))
         use = home_use_kwh(economy, hdd, cdd, days)
         kwh = region.xheat * use["heating"] + region.xcool * use["cooling"] + region.xother * use["other"]
         used_mwh["residential", name] = customers["residential", name] * (kwh + random.normal(0, 9, len(MONTHS))) / 1000

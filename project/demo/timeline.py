@@ -2,6 +2,7 @@
 
 import numpy as np
 
+TIMEZONE = "America/Los_Angeles"
 USUAL_LAST_MONTH = "2025-12"
 LAST_MONTH = "2027-12"
 LAST_OUTLOOK_YEAR = 2057
@@ -15,14 +16,22 @@ YEARS = 1970 + (MONTHS.astype(int) + 0.5) / 12
 """The middle of each month, in years."""
 
 DAYS = np.arange("1996-01-01", np.datetime64(LAST_MONTH) + 1, dtype="datetime64[D]")
-DAY_OF_YEAR = (DAYS - DAYS.astype("datetime64[Y]")).astype(int)
-"""From 0."""
 
 
-def _holidays() -> list[np.datetime64]:
-    days = []
-    for year in np.unique(DAYS.astype("datetime64[Y]")):
-        days += [np.datetime64(f"{year}-{date}") for date in ("01-01", "07-04", "12-25")]
+def day_of_year(days: np.ndarray) -> np.ndarray:
+    """From 0."""
+    return (days - days.astype("datetime64[Y]")).astype(int)
+
+
+def winter(days: np.ndarray) -> np.ndarray:
+    """From 1 on the shortest day of the year to -1 on the longest."""
+    return np.cos(2 * np.pi * (day_of_year(days) + 10) / 365.25)
+
+
+def is_working_day(days: np.ndarray) -> np.ndarray:
+    holidays = []
+    for year in np.unique(days.astype("datetime64[Y]")):
+        holidays += [np.datetime64(f"{year}-{date}") for date in ("01-01", "07-04", "12-25")]
         for month, skip, weekday in (
             ("01", 2, "Mon"),
             ("02", 2, "Mon"),
@@ -30,11 +39,8 @@ def _holidays() -> list[np.datetime64]:
             ("09", 0, "Mon"),
             ("11", 3, "Thu"),
         ):
-            days.append(np.busday_offset(f"{year}-{month}", skip, roll="forward", weekmask=weekday))
-    return days
-
-
-IS_WORKING_DAY = np.is_busday(DAYS, holidays=_holidays())
+            holidays.append(np.busday_offset(f"{year}-{month}", skip, roll="forward", weekmask=weekday))
+    return np.is_busday(days, holidays=holidays)
 
 
 def persistent(random: np.random.Generator, size: int, carry_over: float, innovation_sd: float) -> np.ndarray:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from .timeline import DAY_OF_YEAR, DAYS, persistent
+from .timeline import DAYS, day_of_year, persistent
 
 HEATING_BASE_F = 60
 COOLING_BASE_F = 65
@@ -35,6 +35,7 @@ SYSTEM_WEIGHTS = {name: values[0] for name, values in _STATIONS.items()}
 class Weather:
     """By station and day."""
 
+    days: np.ndarray
     tmax_f: np.ndarray
     tmin_f: np.ndarray
     precip_in: np.ndarray
@@ -46,14 +47,14 @@ class Weather:
         return weighted(heating, weights), weighted(cooling, weights)
 
     def monthly_rain_in(self) -> np.ndarray:
-        month = (DAYS.astype("datetime64[M]") - DAYS[0].astype("datetime64[M]")).astype(int)
+        month = (self.days.astype("datetime64[M]") - self.days[0].astype("datetime64[M]")).astype(int)
         return np.bincount(month, weighted(self.precip_in, SYSTEM_WEIGHTS))
 
     def table(self) -> pd.DataFrame:
         table = pd.DataFrame(
             {
-                "date": DAYS.astype(str).repeat(len(_STATIONS)),
-                "station": np.tile(list(_STATIONS), len(DAYS)),
+                "date": self.days.astype(str).repeat(len(_STATIONS)),
+                "station": np.tile(list(_STATIONS), len(self.days)),
                 "tmax_f": self.tmax_f.T.ravel().astype(int),
                 "tmin_f": self.tmin_f.T.ravel().astype(int),
                 "precip_in": self.precip_in.T.ravel(),
@@ -67,21 +68,20 @@ def weighted(by_station: np.ndarray, weights: Mapping[str, float]) -> np.ndarray
     return np.array([weights.get(name, 0) for name in _STATIONS]) @ by_station
 
 
-def make_weather(random: np.random.Generator) -> Weather:
-    days = len(DAYS)
+def make_weather(random: np.random.Generator, days: np.ndarray = DAYS) -> Weather:
     _, annual_f, swing_f, range_f, wetness = np.array(list(_STATIONS.values())).T[:, :, None]
-    summer = np.cos(2 * np.pi * (DAY_OF_YEAR - 203) / 365.25)
-    warming_f = _WARMING_F_PER_DECADE * (DAYS - np.datetime64("2011-01-01")).astype(float) / 3652.5
-    shared_f = persistent(random, days, 0.76, 2.4) + persistent(random, days, 0.99, 0.12)
-    local_f = np.array([persistent(random, days, 0.5, 1.2) for _ in _STATIONS])
+    summer = np.cos(2 * np.pi * (day_of_year(days) - 203) / 365.25)
+    warming_f = _WARMING_F_PER_DECADE * (days - np.datetime64("2011-01-01")).astype(float) / 3652.5
+    shared_f = persistent(random, len(days), 0.76, 2.4) + persistent(random, len(days), 0.99, 0.12)
+    local_f = np.array([persistent(random, len(days), 0.5, 1.2) for _ in _STATIONS])
     mean_f = annual_f + swing_f * summer + warming_f + (0.65 + swing_f / 50) * shared_f + local_f
 
-    water_year = (DAYS.astype("datetime64[M]") + 3).astype("datetime64[Y]").astype(int)
+    water_year = (days.astype("datetime64[M]") + 3).astype("datetime64[Y]").astype(int)
     wet_year = random.lognormal(-0.04, 0.3, water_year.max() + 1)[water_year]
-    is_wet = random.random(days) < (0.005 + 0.25 * ((1 - summer) / 2) ** 2) * wet_year
-    precip_in = is_wet * random.gamma(1.2, 0.34, days) * wetness * random.uniform(0.6, 1.4, mean_f.shape)
+    is_wet = random.random(len(days)) < (0.005 + 0.25 * ((1 - summer) / 2) ** 2) * wet_year
+    precip_in = is_wet * random.gamma(1.2, 0.34, len(days)) * wetness * random.uniform(0.6, 1.4, mean_f.shape)
 
     half_range_f = (range_f * (1 + 0.14 * summer) * np.where(is_wet, 0.6, 1) + random.normal(0, 2, mean_f.shape)).clip(
         4
     ) / 2
-    return Weather((mean_f + half_range_f).round(), (mean_f - half_range_f).round(), precip_in.round(2))
+    return Weather(days, (mean_f + half_range_f).round(), (mean_f - half_range_f).round(), precip_in.round(2))

@@ -1,5 +1,6 @@
 """The demo's files go through the readers and steps, and what was planted in them comes out."""
 
+from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
@@ -8,11 +9,11 @@ import pytest
 
 from loadbook.common.errors import InputError
 from loadbook.common.horizon import Horizon
-from loadbook.project.demo import DEFAULT_SEED, TRUTH, demo_inputs, is_demo, sales, technology, write_demo
+from loadbook.project.demo import DEFAULT_SEED, TRUTH, demo_inputs, hourly, is_demo, sales, technology, write_demo
 from loadbook.project.demo.economy import monthly_economy
-from loadbook.project.demo.meter_reads import read_dates
+from loadbook.project.demo.meter_reads import cycle_reads
 from loadbook.project.demo.timeline import DAYS, MONTHS
-from loadbook.project.demo.weather import make_weather
+from loadbook.project.demo.weather import SYSTEM_WEIGHTS, make_weather
 from loadbook.project.load import load_settings
 from loadbook.readers.catalog import find_inputs, unused_files
 from loadbook.readers.options import InputOptions
@@ -49,11 +50,11 @@ def demo(tmp_path_factory):
             upstream=[groups[name].tables["series_values"] for name in group.needs],
         )
         groups[group.name] = forecast_group(group, HORIZON, {"base": case})["base"]
-    load_model = fit_load_model(settings, HORIZON, inputs, prepared.tables, [])
+    load_model = fit_load_model(settings, HORIZON, inputs, prepared.tables, sorted({name for name, _ in series}))
     fitted = [output.tables for output in groups.values()]
 
-    def system(settings):
-        model = LoadModel.from_tables(load_model.tables)
+    def system(settings, **changed):
+        model = replace(LoadModel.from_tables(load_model.tables), **changed)
         return forecast_load(settings, HORIZON, inputs, prepared.tables, [prepared.tables], fitted, model).output
 
     base = system(settings)
@@ -69,6 +70,19 @@ def demo(tmp_path_factory):
         findings=[
             f for output in (*read.values(), prepared, *groups.values(), load_model, base) for f in output.findings
         ],
+    )
+
+
+def made_again(change=lambda weather: weather):
+    """What the demo's files were written from."""
+    for_weather, for_adoption, for_sales, for_load = np.random.default_rng(DEFAULT_SEED).spawn(5)[:4]
+    economy, weather = monthly_economy(), change(make_weather(for_weather))
+    customers = sales.customer_counts(economy, for_sales)
+    adopted = technology.adopt(economy, customers, for_adoption)
+    bills = sales.make_bills(weather, cycle_reads(), economy, customers, adopted, for_sales)
+    losses = hourly.usual_losses(TRUTH.loss_ratio)
+    return SimpleNamespace(
+        bills=bills, hours=lambda: hourly.make_hours(weather, SYSTEM_WEIGHTS, bills, adopted, losses, for_load)
     )
 
 
@@ -111,13 +125,7 @@ def test_normalising_recovers_the_planted_effect_of_the_weather(demo):
         return pd.Series(values[is_averaged]).groupby(keys[is_averaged]).mean()[keys].to_numpy()
 
     def billed_mwh(change):
-        for_weather, for_adoption, for_sales = np.random.default_rng(DEFAULT_SEED).spawn(5)[:3]
-        economy = monthly_economy()
-        customers = sales.customer_counts(economy, for_sales)
-        adopted = technology.adopt(economy, customers, for_adoption)
-        bills = sales.make_bills(
-            change(make_weather(for_weather)), read_dates(), economy, customers, adopted, for_sales
-        )
+        bills = made_again(change).bills
         return (
             pd.DataFrame(bills.sales_mwh).T.groupby(level=0).sum().T.set_axis(pd.DatetimeIndex(MONTHS))["2017":"2025"]
         )
@@ -146,6 +154,32 @@ def test_losses_come_out_as_planted(demo):
     assert ratio == pytest.approx(TRUTH.loss_ratio, abs=0.003)
 
 
+def test_class_peaks_recover_the_planted_ones_and_owe_it_to_the_load_research(demo):
+    """2026 in normal weather is set beside the true 2025 to 2027, as the mean of their months' peaks, with losses."""
+    hours = made_again().hours()
+    is_near = np.datetime64("2025") <= DAYS
+    month = DAYS[is_near].astype("datetime64[M]").repeat(24)
+    class_mw = pd.DataFrame({name: mw[is_near].ravel() for name, mw in hours.class_mw.items()})
+    system_mw = pd.Series(hours.system_mw[is_near].ravel())
+    class_mw = class_mw.mul(system_mw / class_mw.sum(axis=1), axis=0)
+    planted = pd.DataFrame(
+        {
+            "coincident_peak_mw": class_mw.loc[system_mw.groupby(month).idxmax()].mean(),
+            "noncoincident_peak_mw": class_mw.groupby(month).max().mean(),
+        }
+    )
+
+    def errors(tables):
+        found = tables["class_peaks"].query("month < '2027-01-01'").groupby("customer_class")[list(planted)].mean()
+        return (found / planted - 1).abs()
+
+    researched, assumed = errors(demo.tables), errors(demo.system(demo.settings, class_shapes={}).tables)
+    largest, sampled = ["residential", "commercial"], ["residential", "commercial", "agriculture"]
+    assert (researched.loc[largest] < 0.03).all(axis=None)
+    assert (researched.drop("public_authority") < 0.12).all(axis=None)
+    assert (researched.loc[sampled] < assumed.loc[sampled] / 2).all(axis=None)
+
+
 def test_the_forecast_is_close_to_the_months_that_follow(demo):
     later = demo_inputs(last_month="2026-12")["sales"].query("month >= '2026'")
     layers = demo.tables["load_modifiers"].query("month < '2027-01-01'")["energy_mwh"].sum()
@@ -153,12 +187,13 @@ def test_the_forecast_is_close_to_the_months_that_follow(demo):
     assert regression + layers == pytest.approx(later["sales_mwh"].sum(), rel=0.025)
 
 
-def test_it_has_every_kind_of_layer_three_scenarios_and_one_warning(demo):
+def test_it_has_every_kind_of_layer_three_scenarios_and_two_warnings(demo):
     kinds = {"solar", "vehicles", "storage", "self_generation", "electrification", "efficiency", "table"}
     assert set(demo.tables["load_modifiers"]["kind"]) == kinds | {"demand_response", "climate", "project", "adjustment"}
     assert len(demo.settings.scenarios) >= 3
     assert unused_files(demo.root, demo.found) == []
-    assert {finding.code for finding in demo.findings if finding.severity == "warning"} == {"weather_gap_filled"}
+    warnings = {finding.code for finding in demo.findings if finding.severity == "warning"}
+    assert warnings == {"weather_gap_filled", "peak_beyond_fitted_temperatures"}
 
 
 def test_growing_solar_moves_the_summer_peak_into_the_evening(demo):
