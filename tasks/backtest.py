@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Collection
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
 from ..common.errors import InputError
 from ..common.findings import Finding, Output
 from ..common.frames import Frames, stacked
+from ..common.inputs import inputs_used_by
 from ..common.names import BASE_SCENARIO
 from ..project.settings import Settings
 from ..runner.call import WHOLE
@@ -17,6 +19,8 @@ from .territory import TerritoryRun
 
 if TYPE_CHECKING:
     from ..common.horizon import Horizon
+
+_NOT_SCORED = "Its sales are scored, but not its load. With only what was known then:"
 
 
 def backtest(settings: Settings, inputs: Frames, elsewhere: Collection[str] = ()) -> Output:
@@ -34,19 +38,23 @@ def forecast_from(settings: Settings, horizon: Horizon, inputs: Frames, elsewher
     runner = MemoryRunner()
     run = TerritoryRun(runner, territory, runner.hold(known), horizon, {BASE_SCENARIO: settings}, sorted(elsewhere))
     run.prepare()
-    if any(group.needs_top_down for group in run.groups):
+    failed = Finding("backtest_load_failed", "", f"{horizon.last_actual:%Y-%m}")
+    try:
         run.fit_load_model()
+    except InputError as error:
+        run.inputs = run.inputs.only(set(run.inputs) - set(inputs_used_by("load")))
+        failed = replace(failed, message=f"{_NOT_SCORED} {error}")
     results = [handle.result for handle in run.model()]
     groups = [result.tables(BASE_SCENARIO) for result in results]
     classes = stacked(groups, "class_forecast")
     output = Output({"class_forecast": classes, "total_band": total_band(classes, stacked(groups, "residuals"))})
     output.findings += run.prepared[BASE_SCENARIO].result.parts[WHOLE].findings
     output.findings += [finding for result in results for finding in result.parts[BASE_SCENARIO].findings]
-    if "hourly_load" in inputs or "monthly_peaks" in inputs:
+    if not failed.message and ("hourly_load" in inputs or "monthly_peaks" in inputs):
         try:
-            for handle in (*run.fit_load_model(), *run.forecast_load()):
+            for handle in (*run.load_models.values(), *run.forecast_load()):
                 output.add(Output(dict(handle.result.tables()), handle.result.parts[WHOLE].findings))
         except InputError as error:
-            message = f"Its sales are scored, but not its load. With only what was known then: {error}"
-            output.findings.append(Finding("backtest_load_failed", message, f"{horizon.last_actual:%Y-%m}"))
+            failed = replace(failed, message=f"{_NOT_SCORED} {error}")
+    output.findings += [failed] if failed.message else []
     return output

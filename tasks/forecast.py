@@ -10,6 +10,8 @@ from ..runner.call import WHOLE
 from ..warehouse.store import Tables
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from ..common.horizon import Horizon
     from ..steps.sales import ClassGroup
 
@@ -35,6 +37,16 @@ def fit_load_model(
     return fit.fit_load_model(settings, horizon, inputs, prepared, classes)
 
 
+def compare_sales_with_meters(
+    timezone: str, last_actual: pd.Timestamp, variables: list[Tables], load_model: Tables
+) -> Output:
+    from ..common.frames import stacked
+    from ..steps.load.metered_level import metered_level
+    from ..steps.load.model import LoadModel
+
+    return metered_level(timezone, last_actual, stacked(variables, "variables"), LoadModel.from_tables(load_model))
+
+
 def model_class(
     group: ClassGroup, horizon: Horizon, inputs: Tables, elsewhere: list[str], cases: dict[str, Any]
 ) -> dict[str, Output]:
@@ -52,6 +64,7 @@ def model_class(
             upstream=[tables["series_values"] for tables in case["upstream"]],
             top_down=case["load_model"]["top_down"] if case["load_model"] else None,
             elsewhere=elsewhere,
+            metered_level=float(case["level"]["metered_level"]["log_level"].iloc[0]) if case["level"] else 0.0,
         )
         for scenario, case in cases.items()
     }

@@ -35,6 +35,7 @@ class TerritoryRun:
     is_one_of_several: bool = False
     prepared: dict[str, Handle] = field(default_factory=dict)
     load_models: dict[str, Handle] = field(default_factory=dict)
+    levels: dict[str, Handle] = field(default_factory=dict)
     models: dict[str, Handle] = field(default_factory=dict)
     loads: dict[str, Handle] = field(default_factory=dict)
 
@@ -76,7 +77,23 @@ class TerritoryRun:
             )
         return self.load_models.values()
 
+    def read_meters(self) -> Iterable[Handle]:
+        for scenario, load_model in self.load_models.items() if "hourly_load" in self.inputs else ():
+            self.levels[scenario] = self.runner.submit(
+                tasks.compare_sales_with_meters,
+                self.label("compare sales with metered load", scenario),
+                timezone=self.settings[scenario].timezone,
+                last_actual=self.horizon.last_actual,
+                variables=[self.prepared[scenario].tables(tasks.class_part(name)) for name in self.classes],
+                load_model=load_model.tables(names=["load_months"]),
+            )
+        return self.levels.values()
+
     def model(self, groups: Iterable[ClassGroup] | None = None) -> Iterable[Handle]:
+        """Sales may read the top-down forecast and the metered level, so those are asked for if they have not been."""
+        if not self.levels:
+            self.fit_load_model()
+            self.read_meters()
         for group in self.groups if groups is None else groups:
             self.models[group.name] = self.runner.submit(
                 tasks.model_class,
@@ -97,6 +114,7 @@ class TerritoryRun:
             "prepared": prepared.tables(names=["drivers", "drivers_extended"]),
             "upstream": [self.models[name].tables(scenario, ["series_values"]) for name in group.needs],
             "load_model": load_model.tables(names=["top_down"]) if load_model and group.needs_top_down else None,
+            "level": self.levels[scenario].tables() if scenario in self.levels else None,
         }
 
     def forecast_load(self) -> Iterable[Handle]:
@@ -123,7 +141,7 @@ class TerritoryRun:
         }
         contents.add("read input", Part(inputs | self.inputs.only(inputs).digests), name)
         for scenario in self.settings:
-            for handle in (self.prepared[scenario], self.load_models.get(scenario), self.loads[scenario]):
+            for handle in (each.get(scenario) for each in (self.prepared, self.load_models, self.levels, self.loads)):
                 if handle:
                     contents.add(handle.step, handle.result.parts[WHOLE], name, scenario)
             for handle in self.models.values():
@@ -133,6 +151,7 @@ class TerritoryRun:
 STAGES = (
     ("Weather, billing days and drivers", TerritoryRun.prepare),
     ("Fitting hourly load", TerritoryRun.fit_load_model),
+    ("Comparing sales with metered load", TerritoryRun.read_meters),
     ("Fitting sales and customers", TerritoryRun.model),
     ("Modifiers, losses, peaks and hours", TerritoryRun.forecast_load),
 )

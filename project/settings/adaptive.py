@@ -50,3 +50,7 @@ class AdaptiveSettings(Section):
         default=True,
         description="In a target per customer, divide by the counts' steady growth and not by each month's count.",
     )
+    metered_level: bool = Field(
+        default=True,
+        description="For sales in logs, where there is hourly load: start from the level that the meters show.",
+    )

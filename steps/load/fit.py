@@ -144,6 +144,10 @@ class _Fit:
             model, mild, years, calendar_of(settings, years.days), log_errors, settings.peak.shift_days, warming_f
         )
         result.paths, peak_mw = paths, history.daily_peak_mw
+        latest_mw = np.where(np.isnan(history.sample_mw), np.nan, model.predict(history.calendar, history.weather))
+        latest_mw = np.where(np.isnan(latest_mw), history.repaired_mw * history.to_latest[:, None], latest_mw)
+        latest_mwh = pd.Series(history.clock.sums(history.clock.from_grid(latest_mw)), history.clock.months)
+        result.months["latest_mwh"] = latest_mwh.reindex(result.months["month"]).to_numpy()
         result.normalised_peaks = peak_equations.normalised_peaks(
             settings, history, peak_mw / history.to_latest, model, paths
         )

@@ -2,6 +2,7 @@
 
 One row for each: month, hours, energy_mwh, form_factor, peak_mw, peak_date, peak_hour, minimum_mw, is_ordinary (fit to
 learn load factors from) and to_latest (what brings it to the system's present size). What is not known is NaN.
+An hourly model adds latest_mwh: the month's own weather, at the level of the end of history.
 """
 
 import numpy as np

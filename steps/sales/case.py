@@ -44,6 +44,8 @@ class SalesCase:
     top_down: pd.DataFrame | None = None
     elsewhere: Collection[str] = ()
     """Names in a portfolio's other territories. An adaptive equation drops a term whose driver is only theirs."""
+    metered_level: float = 0.0
+    """The log change that metered load calls for in the level of the default sales equations."""
 
     @cached_property
     def variable_names(self) -> set[str]:

@@ -28,16 +28,18 @@ def split_sales(forecast: Forecast, customers: Forecast) -> tuple[np.ndarray, np
     held = {name: _held(variables.read(name), last) for name in names if _grows(forecast, name)}
     if CUSTOMERS in names and not _has_seasons(customers):
         held[CUSTOMERS] = np.full(len(variables.months), variables.read(CUSTOMERS)[last])
-    for name in names & {(name,) for name in _WITH_NORMALS}:
-        normal = variables.column(f"normal_{name[0]}")
-        held[name] = np.concatenate([normal[: last + 1], variables.read(name)[variables.horizon]])
+    normal = {name: variables.column(f"normal_{name[0]}") for name in names & {(name,) for name in _WITH_NORMALS}}
     moved_by = sum(
         (0 if label == "outliers" else values[last]) - values
         for label, values in forecast.fit.components.items()
         if label not in _CALENDAR_COMPONENTS
     )
     forecast_mwh = _parts(forecast, names, {}, None, 0.0)[:, span]
-    held_mwh = _parts(forecast, names, held, int(variables.months[last]), moved_by)[:, span]
+    held_mwh, normal_mwh = (
+        _parts(forecast, names, given, int(variables.months[last]), moved_by)[:, span]
+        for given in (held, held | normal)
+    )
+    held_mwh[:, :REFERENCE_MONTHS] = normal_mwh[:, :REFERENCE_MONTHS]
 
     # A month that the equation cannot give takes the forecast's, as does all of a class that repeats its latest year.
     first_year = forecast_mwh[:, REFERENCE_MONTHS:][:, :REFERENCE_MONTHS]
