@@ -73,7 +73,9 @@ def check(directory: Folder) -> pd.DataFrame:
     from ..flows import inline
 
     findings = inline.check(project_root(directory)).contents.findings
-    return pd.DataFrame(findings, columns=["territory", "step", "severity", "code", "subject", "message", "evidence"])
+    return pd.DataFrame(
+        findings, columns=["territory", "step", "severity", "code", "subject", "message", "evidence", "size_pct"]
+    )
 
 
 def fit(directory: Folder, model: str, *, territory: str | None = None) -> Fit:

@@ -266,7 +266,7 @@ _SPECS = (
         main="load_mw",
         area="zone",
         key=("hour_start",),
-        used_by=("load", "published"),
+        used_by=("checks", "load", "published"),
     ),
     InputSpec(
         "class_load",
