@@ -19,7 +19,7 @@ def calendar_sales(variables: pd.DataFrame, region_forecast: pd.DataFrame) -> Ou
         return np.stack([variables[name].to_numpy().reshape(-1, count) for name in names], axis=-1)
 
     is_forecast = variables["is_forecast"].to_numpy()[:count]
-    billed_mwh = np.where(array("is_off_season")[..., 0], np.nan, array("sales_mwh")[..., 0])
+    billed_mwh = np.where(array("is_off_season")[..., 0], np.nan, array("reported_mwh")[..., 0])
     rows = [
         series[key]
         for key in zip(region_forecast["customer_class"].tolist(), region_forecast["region"].tolist(), strict=True)

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ...common.horizon import Horizon
-from .sales_history import SalesHistory, sales_history
+from .sales_history import SalesHistory, on_latest_classes, sales_history
 
 _CENTS_PER_KWH_IN_USD_PER_MWH = 0.1
 
@@ -22,6 +22,6 @@ def bundled_cents_per_kwh(sales: pd.DataFrame, history: SalesHistory, horizon: H
             is_priced &= sales["service"].fillna("").isin(["bundled", ""]).to_numpy()
         if not is_priced.all():
             priced = {name: sales[name].where(is_priced) for name in ("sales_mwh", "revenue_usd")}
-            history = sales_history(sales.assign(**priced), horizon)
+            history = on_latest_classes(sales_history(sales.assign(**priced), horizon), horizon)
     is_positive = (history.revenue_usd > 0) & (history.sales_mwh > 0)
     return _CENTS_PER_KWH_IN_USD_PER_MWH * history.revenue_usd / np.where(is_positive, history.sales_mwh, np.nan)

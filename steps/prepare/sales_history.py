@@ -1,6 +1,6 @@
 """The sales input as arrays of series by months."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -9,12 +9,9 @@ from ...common.horizon import Horizon
 from ...common.names import WHOLE_CLASS
 from ...models.calendar.periods import month_number, month_numbers
 from ...models.sales.off_season import off_season
-from ...models.sales.transfers import find_transfers
+from ...models.sales.transfers import find_transfers, restated
 
 LEAD_IN_MONTHS = 24
-MONTHS_TO_SETTLE = 6
-"""The equations take this long to see that a class has ended, and to fit a new one. Until then, a class that was
-folded or split is forecast as it was before. The input checks report it."""
 
 
 @dataclass(frozen=True)
@@ -56,9 +53,26 @@ def sales_history(sales: pd.DataFrame, horizon: Horizon) -> SalesHistory:
     if "in_fit" in sales:
         in_fit &= summed(~sales["in_fit"].to_numpy(dtype=bool)) == 0
     series = [(str(classes[code // len(regions)]), str(regions[code % len(regions)])) for code in codes]
-    customers, history = total("customers"), slice(last + 1 - months[0])
-    for transfer in find_transfers(sales_mwh[:, history], customers[:, history], series):
-        if history.stop - transfer.month < MONTHS_TO_SETTLE:
-            in_fit[list(transfer.sources + transfer.targets), transfer.month :] = False
     unbilled = off_season(~np.isnan(sales_mwh), LEAD_IN_MONTHS, last - months[0])
-    return SalesHistory(series, months, sales_mwh, customers, total("revenue_usd"), in_fit, unbilled)
+    return SalesHistory(series, months, sales_mwh, total("customers"), total("revenue_usd"), in_fit, unbilled)
+
+
+def on_latest_classes(history: SalesHistory, horizon: Horizon) -> SalesHistory:
+    """For the equations: as if each class that was lately renamed, split or folded had always been as it is since.
+
+    The input checks report these changes. They are found again here so that a past origin knows only its own.
+    """
+    past = slice(len(history.months) - horizon.months)
+    transfers = find_transfers(history.sales_mwh[:, past], history.customers[:, past], history.series)
+    if not transfers:
+        return history
+    amounts = {name: getattr(history, name).copy() for name in ("sales_mwh", "customers", "revenue_usd")}
+    is_kept_out = ~history.in_fit & ~np.isnan(history.sales_mwh)
+    for transfer in transfers:
+        for values in amounts.values():
+            values[:, past] = restated(values[:, past], transfer)
+        before = slice(transfer.month)
+        is_kept_out[list(transfer.targets), before] |= is_kept_out[list(transfer.sources), before].any(axis=0)
+    known = ~np.isnan(amounts["sales_mwh"])
+    unbilled = off_season(known, LEAD_IN_MONTHS, past.stop - 1)
+    return replace(history, **amounts, in_fit=known & ~is_kept_out, off_season=unbilled)

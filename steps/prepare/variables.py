@@ -17,7 +17,7 @@ from ..weather.climate import Climate, DailyWeather
 from ..weather.record import StationRecord
 from .billing import Cycles, ReadSchedules
 from .bundled_price import bundled_cents_per_kwh
-from .sales_history import LEAD_IN_MONTHS, SalesHistory, sales_history
+from .sales_history import LEAD_IN_MONTHS, SalesHistory, on_latest_classes, sales_history
 from .weather_variables import normal_where, of_reads, of_weather
 
 MIN_RECORDED_SHARE = 2 / 3
@@ -37,7 +37,8 @@ def prepare(
     `elsewhere` holds the names (of stations, schedules, drivers, outlooks, classes) of a portfolio's other
     territories. The settings may use those; any other name that this territory lacks is an error.
     """
-    history = sales_history(inputs["sales"], horizon)
+    reported = sales_history(inputs["sales"], horizon)
+    history = on_latest_classes(reported, horizon)
     months = history.months
     climate = Climate(inputs, horizon, months[0], elsewhere)
     billed = np.nansum(np.abs(history.sales_mwh), axis=0) > 0
@@ -75,6 +76,7 @@ def prepare(
         "in_fit": in_fit,
         "is_off_season": is_off_season,
         "sales_mwh": np.where(is_off_season, 0, history.sales_mwh),
+        "reported_mwh": np.where(is_off_season, 0, reported.sales_mwh),
         "customers": history.customers,
         "revenue_usd": history.revenue_usd,
         "bundled_cents_per_kwh": bundled_cents_per_kwh(inputs["sales"], history, horizon),

@@ -46,7 +46,8 @@ def normalise_history(rows: Rows, fit: Fit, others: Mapping[Subject, Monthly]) -
     variables = fit.design.variables
     if variables.subject.role != "sales":
         return np.zeros((2, len(variables.months)))
-    sales_mwh, added_back_mwh = variables.column("sales_mwh"), np.nan_to_num(_column(variables, "added_back_mwh"))
+    sales_mwh = _column(variables, "reported_mwh", "sales_mwh")
+    added_back_mwh = np.nan_to_num(_column(variables, "added_back_mwh"))
     is_billed = np.isfinite(sales_mwh) & (_column(variables, "is_off_season") != 1)
     normal = {name: cases for name in fit.equation.reach if (cases := _normal(variables, name, others)) is not None}
     weather_mwh, billing_days_mwh = effects = _effects_across_gaps(fit, sales_mwh + added_back_mwh, normal)

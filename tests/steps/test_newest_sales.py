@@ -13,7 +13,7 @@ from loadbook.common.horizon import Horizon
 from loadbook.models.sales.transfers import Transfer, restated
 from loadbook.project.settings import Settings
 from loadbook.steps.check import check_input, check_together
-from loadbook.steps.prepare.sales_history import sales_history
+from loadbook.steps.prepare.sales_history import on_latest_classes, sales_history
 
 SALES = sales()
 WITNESSES = {
@@ -112,7 +112,8 @@ def test_restating_by_hand():
 
 def test_a_past_origin_knows_nothing_of_a_later_fold():
     folded = check_input("sales", as_read("sales", moved(SALES, 4, "mills", "shops")), Settings()).tables["sales"]
-    then, clean = (sales_history(frame, Horizon(MONTHS[-5], 12)) for frame in (folded, SALES))
+    horizon = Horizon(MONTHS[-5], 12)
+    then, clean = on_latest_classes(sales_history(folded, horizon), horizon), sales_history(SALES, horizon)
     np.testing.assert_array_equal(then.sales_mwh, clean.sales_mwh)
     np.testing.assert_array_equal(then.in_fit, clean.in_fit)
 
