@@ -13,6 +13,7 @@ HAND_OFFS = {
     "load_arrays": "the fitted hourly model",
     "load_months": "the well-recorded months of hourly load",
     "load_normalised_peaks": "past years' peaks in 1-in-2 weather",
+    "metered_level": "what metered load says of the level of sales",
     "names": "the classes, stations and series that each territory's input has",
     "read_as": "the units that an input's files were in",
     "sales_parts": "each class's base, heating and cooling energy",

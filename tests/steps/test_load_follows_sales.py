@@ -181,3 +181,22 @@ def test_a_class_with_its_own_losses_leaves_the_rest_to_the_others():
 
 def test_a_short_horizon_is_the_start_of_a_long_one():
     assert peaks(forecast(months=5)).to_numpy() == pytest.approx(peaks(forecast())[:5], rel=5e-3)
+
+
+def test_meters_correct_the_level_of_default_equations_and_of_no_other():
+    """The last half year is billed 1.5% short."""
+    sales = inputs()["sales"]
+    short = sales.assign(sales_mwh=sales["sales_mwh"] * np.where(sales["month"] >= "2022-07", 0.985, 1))
+    default = {"sales": {"kind": "adaptive"}}
+
+    def first_year_mwh(given, sales):
+        classes = dict.fromkeys(CLASSES, sales) if sales else {}
+        return forecast(given, months=12, classes=classes)["calendar_sales"].query("is_forecast")["calendar_mwh"].sum()
+
+    true_mwh, unmetered = (
+        first_year_mwh(inputs(), default),
+        {"sales": default["sales"] | {"adaptive": {"metered_level": False}}},
+    )
+    errors = [first_year_mwh(inputs(sales=short), each) / true_mwh - 1 for each in (default, unmetered)]
+    assert abs(errors[0]) < 0.006 < 0.01 < -errors[1]
+    assert first_year_mwh(inputs(sales=short), None) == first_year_mwh(inputs(sales=short, hourly=False), None)
