@@ -120,7 +120,7 @@ def _parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentPars
         help="delete all but the newest N, the signed and the current, and empty the cache",
     )
 
-    add = command("published.diff", "explain the change between two releases", "acme", "acme signed current")
+    add = command("diff.diff", "explain the change between two releases", "acme", "acme signed current")
     add("old", nargs="?", metavar="OLD", help=f"{RELEASE} (default: the forecast before NEW)")
     add("new", nargs="?", default="current", metavar="NEW", help="(default: current)")
     add("--scenario", default="base", metavar="NAME", help="which scenario (default: base)")
@@ -148,7 +148,7 @@ def _parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentPars
     add("--csv", action="store_true", help="print the result as CSV")
 
     add = command(
-        "published.export",
+        "export.export",
         "write a release as a workbook, or as CSV or Parquet files",
         "acme --output forecast.xlsx",
         "acme --output forms --format csv --years fiscal",

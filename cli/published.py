@@ -8,7 +8,6 @@ from dataclasses import asdict
 from pathlib import Path
 
 from ..common.errors import InputError, LoadbookError
-from ..common.names import suggest
 from ..common.wording import count
 from ..project.root import project_root
 from ..warehouse import decisions, publish, records, unfinished
@@ -18,11 +17,10 @@ from ..warehouse.summary import Rows
 from .terminal import print_json, print_table
 
 SHOWN_ROWS = 1000
-SHOWN_CHANGES = 60
 RARE_COLUMNS = ("withdrawn", "signature_withdrawn")
 
 
-def _project(arguments: Namespace) -> Path:
+def project_of(arguments: Namespace) -> Path:
     project = project_root(arguments.directory)
     for warning in stored.damage_warnings(project):
         print(warning, file=sys.stderr)
@@ -30,7 +28,7 @@ def _project(arguments: Namespace) -> Path:
 
 
 def releases(arguments: Namespace) -> None:
-    project = _project(arguments)
+    project = project_of(arguments)
     if arguments.prune:
         with publish.project_lock(project):
             for release in publish.prunable(project, arguments.prune):
@@ -78,7 +76,7 @@ def _listed(project: Path) -> list[dict[str, object]]:
 
 
 def sign(arguments: Namespace) -> None:
-    project = _project(arguments)
+    project = project_of(arguments)
     with publish.project_lock(project):
         if arguments.withdraw:
             entry = decisions.withdraw_signature(project, arguments.release, arguments.by, arguments.note)
@@ -104,7 +102,7 @@ def _forecast_of(project: Path, name: str) -> stored.Release:
 
 
 def rollback(arguments: Namespace) -> None:
-    project = _project(arguments)
+    project = project_of(arguments)
     with publish.project_lock(project):
         release = stored.find_release(project, arguments.release)
         withdrawn = decisions.roll_back(project, release, arguments.by, arguments.note)
@@ -116,57 +114,13 @@ def rollback(arguments: Namespace) -> None:
         print(f"Withdrawn, and used only if named: {', '.join(withdrawn)}.")
 
 
-def diff(arguments: Namespace) -> None:
-    from ..warehouse.diff import difference
-
-    project = _project(arguments)
-    new = stored.find_release(project, arguments.new)
-    old = (
-        stored.find_release(project, arguments.old)
-        if arguments.old
-        else stored.previous_forecast(project, new.manifest)
-    )
-    if old is None:
-        raise InputError(f"There is no forecast on normal weather before release {new.id}. Name the two to compare.")
-    scenarios = [*old.manifest.scenarios, *new.manifest.scenarios]
-    if arguments.scenario not in scenarios:
-        raise InputError(
-            f"Neither release has the scenario `{arguments.scenario}`. {suggest(arguments.scenario, scenarios)}"
-        )
-    found = difference(old, new)
-    sales, peaks = (rows.where("scenario", arguments.scenario) for rows in (found.sales, found.peaks))
-    if arguments.json:
-        changes = {"sources": found.sources.records(), "sales": sales.records(), "peaks": peaks.records()}
-        print_json({"old": old.id, "new": new.id} | changes)
-        return
-    print(f"From release {old.id} to {new.id}, scenario {arguments.scenario}.")
-    alone = ["scenario"] + (["territory"] if len({*old.manifest.last_actual, *new.manifest.last_actual}) == 1 else [])
-    for heading, rows in (("Inputs and settings", found.sources), ("Retail sales", sales), ("Annual peak", peaks)):
-        print(f"\n{heading}:" + ("" if rows.values else " no change."))
-        if rows.values:
-            shown = _telling_years(rows)
-            print_table(shown.without(alone), indent="  ")
-            if hidden := len(rows.values) - len(shown.values):
-                print(f"  {count(hidden, 'row')} for other years are left out; --json has all.")
-
-
-def _telling_years(rows: Rows) -> Rows:
-    """A long list is cut to its first three years, every fifth and the last."""
-    if len(rows.values) <= SHOWN_CHANGES or "year" not in rows.columns:
-        return rows
-    at = rows.columns.index("year")
-    years = sorted({row[at] for row in rows.values})
-    kept = {*years[:3], years[-1], *(year for year in years if year % 5 == 0)}
-    return Rows(rows.columns, [row for row in rows.values if row[at] in kept])
-
-
 def query(arguments: Namespace) -> None:
     import duckdb
 
     from ..report.cells import csv_text
     from ..warehouse import connect, schema
 
-    project = _project(arguments)
+    project = project_of(arguments)
     release = stored.find_release(project, arguments.release)
     if not arguments.all_releases and (warning := connect.warehouse_warning(release)):
         print(warning, file=sys.stderr)
@@ -191,18 +145,3 @@ def query(arguments: Namespace) -> None:
         print_table(Rows(rows.columns, rows.values[:SHOWN_ROWS]))
         if len(rows.values) > SHOWN_ROWS:
             print(f"These are the first {SHOWN_ROWS:,} of {len(rows.values):,} rows; --csv and --json print all.")
-
-
-def export(arguments: Namespace) -> None:
-    from ..report.export import export_release
-
-    release = stored.find_release(_project(arguments), arguments.release)
-    written = export_release(
-        release, Path(arguments.output), arguments.format, arguments.years, arguments.scenario, arguments.territory
-    )
-    if arguments.json:
-        print_json({"release": release.id, "files": written})
-    else:
-        print(
-            f"Wrote release {release.id} to {arguments.output}" + (f" ({len(written)} files)." if written[1:] else ".")
-        )

@@ -71,4 +71,6 @@ def for_system(settings: Settings) -> Settings:
 
 def for_territory(settings: Settings) -> Settings:
     """All but how the project is named, scheduled and run."""
-    return settings.model_copy(update={key: getattr(Settings(), key) for key in ("name", "schedules", "execution")})
+    return settings.model_copy(
+        update={key: getattr(Settings(), key) for key in ("name", "schedules", "execution", "alerts")}
+    )
