@@ -41,6 +41,12 @@ def test_values_by_hand(text, expected):
     np.testing.assert_allclose(evaluate(parse_expression(text), AUGUST_TO_JANUARY), expected)
 
 
+def test_a_long_run_mean_takes_the_first_year_for_the_time_before_it():
+    values = np.concatenate([[np.nan], np.repeat([10.0, 16, 22], 12)])
+    found = evaluate(parse_expression("long_run(x, 2)"), Variables(np.arange(37), 0, lambda _: values))
+    assert found[[1, 12, 24, 36]] == pytest.approx([10, 10, 13, 19])
+
+
 def test_year_mean_is_of_that_calendar_year():
     variables = Variables(parse_month("2019-01") + np.arange(24), 0, lambda _: np.arange(24.0))
     assert set(evaluate(parse_expression("year_mean(x, 2020)"), variables)) == {17.5}

@@ -77,6 +77,16 @@ def test_every_month_of_history_splits_as_planted(name):
     np.testing.assert_allclose(normalised(town.fit(**equation))[COLUMNS], expected, atol=1e-3)
 
 
+def test_the_manuals_worked_month():
+    town = Town()
+    for (_, cdd, days), values in zip(town.cases, [(400, 31), (310, 31), (300, 30)], strict=True):
+        cdd[30], days[30] = values
+    town.normals["normal_cdd"] = town.cases[1][1]
+    town.plant(lambda h, c, d: 100_000 * (0.001 * c + 0.02 * d), 100_000.0)
+    july = normalised(town.fit(formula="cdd + billing_days")).set_index("month").loc["2010-07-01"]
+    assert july[["sales_mwh", *COLUMNS]].tolist() == pytest.approx([102_000, 90_000, 9_000, 3_000])
+
+
 def test_a_trend_kind_spreads_its_weather_term_by_the_pattern():
     town = Town()
     expected = town.plant(lambda h, c, d: PATTERN * (900 + h))
