@@ -7,10 +7,10 @@ with moved_terms as (
         regexp_matches(lower(term), '[hc]dd */ *billing_days') as is_per_day,
         regexp_matches(lower(term), '[hc]dd') as is_degree_days,
         -- `lag(hdd / billing_days)^2` becomes `lag(hdd)^2`.
-        regexp_replace(regexp_replace(lower(term), ' |calendar_', '', 'g'), '^\(?(\w*\(?[hc]dd)/billing_days', '\1') as form
+        regexp_replace(regexp_replace(lower(term), ' |calendar_', '', 'g'), '^\(?(\w*\(?[hc]dd)/billing_days(\)|$)', '\1\2') as form
     from coefficients
     where coefficient is not null
-        and regexp_matches(lower(term), 'dd|_days|precip|daylight|xheat|xcool|xother|_mwh|target')
+        and regexp_matches(lower(term), 'dd|_days|precip|daylight|xheat|xcool|xother|sales_mwh|system_energy|target')
 ),
 
 usual_equations as (

@@ -177,7 +177,7 @@ def test_the_audit_works_the_adjustment_out_afresh_and_so_trips_on_a_faulty_meth
         town.plant(lambda h, c, d: noise * 40 * d * np.exp((0.01 * h + 0.02 * last(c)) / d), name=name)
     classes = {
         "shops": {"sales": {"target": "1000 * sales_mwh / customers", "formula": "hdd + lag(cdd)^2 + billing_days"}},
-        "farms": {"sales": {"formula": "hdd * jan + sqrt(cdd)"}},
+        "farms": {"sales": {"formula": "hdd / billing_days^2"}},
     }
     assert failing_rows(loaded(town.run({"classes": classes})), AUDIT) == []
     right = normalising.weather_effects
