@@ -30,7 +30,7 @@ class Monthly:
 
 @dataclass(frozen=True)
 class SalesCase:
-    """The frames that the equations read. Each column is taken out of its frame once."""
+    """The frames that the equations read. Their columns are taken out once, as arrays."""
 
     settings: Settings
     variables: pd.DataFrame
@@ -77,8 +77,6 @@ class SalesCase:
 
     def variable(self, subject: Subject, column: str) -> Monthly:
         series = subject.owner, subject.region
-        if column not in self._columns:
-            self._columns[column] = self.variables[column].to_numpy(float)
         if series not in self._rows:
             classes, regions, _ = self._keys
             self._rows[series] = np.flatnonzero((classes == subject.owner) & (regions == subject.region))
@@ -101,7 +99,8 @@ class SalesCase:
 
     @cached_property
     def _columns(self) -> dict[str, np.ndarray]:
-        return {}
+        numbers = self.variables.select_dtypes(["number", "bool"])
+        return dict(zip(numbers.columns.tolist(), numbers.to_numpy(float).T, strict=True))
 
     @cached_property
     def _rows(self) -> dict[tuple[str, str], np.ndarray]:

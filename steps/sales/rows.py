@@ -1,7 +1,7 @@
 """Collects the rows of many equations as arrays, so that each table becomes a frame only once."""
 
 from collections import defaultdict
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
@@ -53,7 +53,11 @@ def _text(pieces: list[Any], counts: list[int]) -> pd.arrays.ArrowStringArray:
         own = piece if isinstance(piece, list) else [piece]
         labels += own
         repeats += [count // len(own)] * len(own)
+    return pd.arrays.ArrowStringArray(_repeated(tuple(labels), tuple(repeats)), dtype=_TEXT)  # pyright: ignore[reportCallIssue]
+
+
+@lru_cache(maxsize=128)
+def _repeated(labels: tuple[str | None, ...], repeats: tuple[int, ...]) -> pa.ChunkedArray:
+    """Kept, since most columns of text are the same in every scenario and in many territories."""
     values = pa.array(labels, pa.large_string())
-    if len(labels) < sum(counts):
-        values = values.take(np.arange(len(labels)).repeat(repeats))
-    return pd.arrays.ArrowStringArray(values, dtype=_TEXT)  # pyright: ignore[reportCallIssue]
+    return pa.chunked_array([values.take(np.arange(len(labels)).repeat(repeats)) if max(repeats) > 1 else values])
