@@ -8,7 +8,8 @@ from typing import Literal
 Quantity = Literal["energy", "power", "temperature", "depth", "money", "count", "share", "plain"]
 Use = Literal["checks", "prepare", "sales", "layers", "load", "published"]
 """`checks` compares it with the other inputs, and `published` keeps it in the warehouse as `input_<name>`."""
-TimeKind = Literal["month", "date", "period", "hour", "year", "month_of_year", "hour_of_year"]
+TimeKind = Literal["month", "date", "period", "hour", "year", "month_of_year", "hour_of_year", "milestone"]
+"""A milestone is a planned month. It may be written as a quarter or a year, and may not be known yet."""
 
 
 @dataclass(frozen=True)
@@ -390,6 +391,56 @@ _SPECS = (
             Column("retired_date", "date", "retired retirementdate retiredate enddate", False),
         ),
         key=("technology", "facility", "online_date"),
+        used_by=("prepare", "layers"),
+    ),
+    InputSpec(
+        "large_loads",
+        Column(
+            "start",
+            "milestone",
+            "inservicedate inservice isd energizationdate energization energisationdate energisation energizedate "
+            "startdate onlinedate online commercialoperationdate cod servicedate connectiondate needdate "
+            "inserviceyear inservicequarter inservicemonth startyear startmonth",
+            beside="requested target targeted expected planned projected estimated est proposed initial first",
+        ),
+        (
+            _text(
+                "project",
+                "projectname name facility request queue queueposition customer applicant developer company id",
+            ),
+            replace(
+                _number("mw", "requested request load demand capacity size peak", "power", "MW"),
+                beside="requested total peak max maximum ultimate final full contract contracted project new",
+            ),
+            replace(_text("stage", "status"), beside="project queue request current interconnection application"),
+            replace(
+                _number(
+                    "in_service_mw",
+                    "mwinservice inservicekw energized energised online existing billed",
+                    "power",
+                    "MW",
+                    False,
+                ),
+                beside="already current currently load demand",
+            ),
+            _number(
+                "ramp_months",
+                "ramp rampup rampupmonths rampperiod ramptime monthstofullload rampyears rampupyears yearstofullload",
+                required=False,
+            ),
+            replace(_number("load_factor", "lf", "share", required=False), beside="expected annual assumed"),
+            _text("customer_class", "class rateclass revenueclass custclass revclass", False),
+            replace(_SERVICE, synonyms="supply supplyservice"),
+            _number(
+                "flexible_share",
+                "flexible flexibility flex curtailable curtailableshare interruptible interruptibleshare",
+                "share",
+                required=False,
+            ),
+            _text("site", "campus parcel siteaddress address", False),
+        ),
+        main="mw",
+        key=("project",),
         used_by=("prepare", "layers"),
     ),
     InputSpec(

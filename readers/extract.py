@@ -15,6 +15,7 @@ from .layout import NoTable, anchor_of, find_layout
 from .measure_parts import add_up_parts
 from .numbers import is_number
 from .period_totals import without_period_totals
+from .queue import requests
 from .rows import data_rows, fill_down
 from .table import Reading, Sheet, Table, each, listed, quoted
 from .units import words
@@ -71,7 +72,8 @@ def _body(sheet: Sheet, layout: Layout, reading: Reading) -> tuple[Table, dict[i
     measures = {column.name for column in spec.measures} | {"value"}
     values = [name for name in positions if name in measures or name.isdigit()]
     anchor = anchor_of(layout, reading)
-    keep = data_rows(table, anchor, values, sheet.head()[layout.header_row], cells, reading)
+    header, is_queue = sheet.head()[layout.header_row], spec.time.kind == "milestone"
+    keep = requests(table, reading) if is_queue else data_rows(table, anchor, values, header, cells, reading)
     if not keep.any():
         raise NoTable(
             f"{sheet.source}, row {sheet.rows[layout.header_row]}: there is a header and no rows of data. "
@@ -81,6 +83,8 @@ def _body(sheet: Sheet, layout: Layout, reading: Reading) -> tuple[Table, dict[i
     if not keep.all():
         table, cells = table.take(keep), cells[keep]
     labels = [anchor, "year", "month", *(c.name for c in spec.others if c.kind == "text" and c.required)]
+    if is_queue:
+        labels = ["stage"]
     if "region" in table.columns and positions["region"] < positions.get(spec.across, -1) and _repeats(table, reading):
         labels.append("region")
     fill_down(table, [name for name in dict.fromkeys(labels) if name in table.columns], reading)

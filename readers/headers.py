@@ -93,6 +93,8 @@ def _as_key(header: str, core: tuple[str, ...], column: Column) -> Meaning | Non
     spellings = _spellings(column.name, column.synonyms, "")
     if column.kind == "hour":
         core = tuple(word for word in core if word not in _CLOCK_WORDS)
+    if column.kind == "milestone" and bases_in(header, "power"):
+        return None
     if rank := spellings.get("".join(core)):
         # Of a local and a UTC time, the second has no ambiguous hours.
         return Meaning(column.name, rank=0.5 if {"utc", "gmt"} & set(words(header)) else rank - 1)

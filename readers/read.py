@@ -63,6 +63,8 @@ def read_input(
     order = [n for column in reading.spec.columns for n in _TIDY_NAMES.get(column.name, [column.name]) if n in frame]
     read_as = pd.DataFrame(list(reading.read_as), columns=["what", "how"], dtype=str)
     tidy = frame[[*order, "source", "row"]].reset_index(drop=True)
+    if name == "large_loads":  # A project is in one place, so a portfolio must refuse a row that applies to all.
+        tidy["names_territory"] = tidy["territory"] != ""
     return Output({name: tidy, "read_as": read_as, **others}, reading.findings())
 
 

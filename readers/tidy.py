@@ -17,6 +17,7 @@ from .hours import read_hours
 from .intervals import averaged_to_hours
 from .numbers import read_numbers
 from .peak_times import with_peak_times
+from .queue import read_milestones, with_ramps_in_months
 from .table import Cell, Reading, Table, each, listed, quoted, text_of
 
 _TIME = "datetime64[us]"
@@ -146,6 +147,9 @@ def _typed(table: Table, spellings: dict[str, dict[Cell, str]], reading: Reading
         case "hour":
             rows, starts, times = read_hours(table, series, numbers, reading)
             times["hour_start"] = pd.DatetimeIndex(starts.astype(_TIME)).tz_localize("UTC")
+        case "milestone":
+            times["start"] = read_milestones(table, "start", reading).astype(_TIME)
+            numbers = with_ramps_in_months(table, numbers)
         case kind:
             times[spec.time.name] = read_whole_numbers(table, spec.time.name, kind)
     dates = {

@@ -25,7 +25,12 @@ def prepare(settings: Settings, horizon: Horizon, inputs: Tables, elsewhere: lis
     from ..steps.prepare import variables
 
     output = variables.prepare(settings, horizon, inputs, elsewhere)
-    by_class = output.tables.pop("variables").groupby("customer_class", sort=False, observed=True)
+    monthly = output.tables.pop("variables")
+    if "large_loads" in inputs:
+        from ..steps.modifiers.in_service import with_projects_at_todays_size
+
+        monthly = with_projects_at_todays_size(settings, horizon, inputs, monthly, output.findings)
+    by_class = monthly.groupby("customer_class", sort=False, observed=True)
     return {WHOLE: output} | {class_part(str(name)): Output({"variables": own}) for name, own in by_class}
 
 

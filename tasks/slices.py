@@ -24,8 +24,9 @@ def for_checks(settings: Settings) -> Settings:
     return only(settings, "checks")
 
 
-def for_prepare(settings: Settings) -> Settings:
-    return only(settings, "weather", "billing", "drivers", "modifiers", **_of_classes(settings, "weather", "schedule"))
+def for_prepare(settings: Settings, has_queue: bool = False) -> Settings:
+    of_classes = _of_classes(settings, "weather", "schedule", *["sector"] * has_queue)
+    return only(settings, "weather", "billing", "drivers", "modifiers", *["large_loads"] * has_queue, **of_classes)
 
 
 def _of_classes(settings: Settings, *keys: str) -> dict[str, Any]:
@@ -63,6 +64,7 @@ def for_system(settings: Settings) -> Settings:
         "hourly",
         "weather",
         "modifiers",
+        "large_loads",
         "departing",
         "fiscal_year_start",
         **_of_classes(settings, "sector"),

@@ -45,6 +45,13 @@ class TerritoryRun:
             self.groups = class_groups(self.settings, self.territory.series)
         except InputError as error:
             raise InputError(self.label(str(error))) from None
+        if self.is_one_of_several and "large_loads" in self.inputs:
+            queue = self.inputs.only(["large_loads"])["large_loads"]
+            for project in queue.loc[~queue["names_territory"], "project"][:1]:
+                raise InputError(
+                    f"The `large_loads` input, project `{project}`: it names no territory, so it would be counted in "
+                    "every one. Add a `territory` column, and fill it in on every row."
+                )
 
     def label(self, text: str, scenario: str = BASE_SCENARIO) -> str:
         text = text if scenario == BASE_SCENARIO else f"{text}, {scenario}"
@@ -56,7 +63,7 @@ class TerritoryRun:
                 tasks.prepare,
                 self.label("prepare weather, billing days and drivers", scenario),
                 after=self.after,
-                settings=slices.for_prepare(settings),
+                settings=slices.for_prepare(settings, "large_loads" in self.inputs),
                 horizon=self.horizon,
                 inputs=self.inputs.only(inputs_used_by("prepare")),
                 elsewhere=self.elsewhere,

@@ -45,3 +45,5 @@ class Layer:
     is_adjustment: bool = False
     service: str | None = None
     """Who supplies `new_mwh`. None if it is divided as its class's sales are."""
+    flexible_mw: np.ndarray | None = None
+    """The part of its load that comes off the year's highest hours."""

@@ -15,6 +15,7 @@ from .classes import ClassSettings, SeriesSettings
 from .departing import DepartingSettings
 from .drivers import DriverSettings
 from .equations import Equation
+from .large_loads import LargeLoadSettings
 from .modifiers import Modifier
 from .operations import AlertSettings, ExecutionSettings, ScheduleSettings
 from .system import HourlySettings, LossSettings, PeakSettings
@@ -58,6 +59,9 @@ class Settings(Section):
     peak: PeakSettings = Field(default_factory=PeakSettings, description="Peak demand.")
     hourly: HourlySettings = Field(default_factory=HourlySettings, description="The hourly forecast.")
     modifiers: dict[str, Modifier] = Field(default={}, description="Layers added to the regressions, by name.")
+    large_loads: LargeLoadSettings = Field(
+        default_factory=LargeLoadSettings, description="How the interconnection queue is counted."
+    )
     departing: DepartingSettings = Field(default_factory=DepartingSettings, description="Load that others supply.")
     territories: dict[str, dict[str, Any]] = Field(
         default={}, description="Settings that differ for a territory, by name."

@@ -167,9 +167,9 @@ def _assumptions(settings: Settings, inputs: Frames, warnings: Counter[str]) -> 
         notes.append(("backtest_drivers_extended", message, ""))
     if "end_uses" in inputs:
         notes.append(("backtest_end_uses_held", "Equipment and dwellings stay as they were at each origin.", ""))
-    if settings.modifiers:
+    if layers := [*settings.modifiers, *({"large_loads"} & set(inputs))]:
         message = "Modifiers are today's assumptions, so the backtest scores the equations alone against billed sales."
-        notes.append(("backtest_without_modifiers", message, ", ".join(settings.modifiers)))
+        notes.append(("backtest_without_modifiers", message, ", ".join(layers)))
     if warnings:
         counts = ", ".join(f"{code} ({count})" for code, count in sorted(warnings.items()))
         notes.append(("backtest_warnings", "The forecasts from past origins raised warnings of their own.", counts))

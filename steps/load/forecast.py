@@ -12,10 +12,12 @@ from ...common.horizon import Horizon
 from ...models.layers.layer import Layer
 from ...project.settings import Settings
 from ..modifiers import build_layers
+from ..modifiers.queue import counted_queue
 from ..sales import SalesParts, total_band
 from .calendar_sales import calendar_sales
 from .classes import ClassLoad, class_load
 from .energy import energy_tables, form_factor
+from .flexible import with_flexible_load
 from .hours import hourly_tables, unraked_hours
 from .layers import Layers
 from .level import Losses, choose_losses, past_energy, require_deliverable
@@ -59,8 +61,11 @@ def forecast_load(
     drivers, samples, temperature_f = None, pd.DataFrame(), None
     if settings.modifiers:
         drivers, samples, temperature_f = prepared.get("drivers"), stacked(groups, "samples"), system.temperature_f
+    queue = None
+    if "large_loads" in inputs:
+        queue = counted_queue(settings, horizon, inputs["large_loads"], inputs["sales"], output.findings)
     modifiers, modified = build_layers(
-        settings, horizon, inputs, drivers, forecast, samples, temperature_f, system.load_mw, elsewhere
+        settings, horizon, inputs, drivers, forecast, samples, temperature_f, system.load_mw, elsewhere, queue
     )
     output.add(modified)
     services, departed = forecast_services(settings, horizon, inputs["sales"], forecast, months, modifiers, elsewhere)
@@ -93,7 +98,7 @@ def load_from_sales(
         unchanged = forecast_peaks(_as_metered(plain), months, rules, prior_mw, [])
         classes = _on_curve(plain, months, losses, unchanged.hours.load_mw.sum(axis=0))
     layers, prior_mw = with_modifiers(classes, modifiers)
-    peaks = forecast_peaks(layers, months, rules, prior_mw, findings)
+    peaks = with_flexible_load(layers, months, forecast_peaks(layers, months, rules, prior_mw, findings), findings)
 
     load_mw = None if prior_mw is None else peaks.hours.load_mw.sum(axis=0)
     output.tables |= energy_tables(layers, months, load_mw, findings)

@@ -26,6 +26,8 @@ class ClassHours:
     starts: np.ndarray
     """Where each month starts, and then the end."""
     hour: np.ndarray
+    called: np.ndarray | None = None
+    """By hour: what each flexible MW adds. It is in `own_mw` already."""
 
     @property
     def load_mw(self) -> np.ndarray:
@@ -121,6 +123,8 @@ def _layer_hours(layers: Layers, hours: ClassHours, prior_mw: np.ndarray) -> np.
     load_mw = np.zeros((len(layers.layers), len(clock.hours)))
     for owner, own in zip(layers.owners, layers.own, strict=True):
         load_mw[owner] += clock.spread(own.level.sum(axis=1)) * own.unit_mw
+    for owner, flexible_mw in layers.flexible_mw.items():
+        load_mw[owner] += clock.spread(flexible_mw.sum(axis=0)) * hours.called
     if like_class := [(at, mwh) for at, mwh in enumerate(layers.like_class_mwh) if np.abs(mwh).max() > 1e-7]:
         shape = _class_shape(layers, hours, prior_mw)
         for at, energy_mwh in like_class:

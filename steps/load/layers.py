@@ -19,6 +19,13 @@ class Blend:
     """By class and month: what its load before modifiers is multiplied by."""
     levels: list[np.ndarray]
     """By month and class, for each of `Layers.own`."""
+    flexible_mw: np.ndarray | None = None
+    """By class and month: what comes off its load in the area's highest hours."""
+
+    @property
+    def firm(self) -> "Blend":
+        """As though nothing were called off."""
+        return replace(self, flexible_mw=None)
 
 
 class Layers:
@@ -43,6 +50,8 @@ class Layers:
         self._bundled_share = bundled_share
         self.marginal = self._marginal(months, load_mw)
         """Under a loss curve: system MW for each MW at the meter, by hour."""
+        self.flexible_mw: dict[int, np.ndarray] = {}
+        """By place in `layers`, for those that have any."""
         metered, bundled_levels = [], []
         added_mwh, bundled_mwh = np.zeros((2, *bundled_share.shape))
         for number, layer in enumerate(layers):
@@ -55,6 +64,8 @@ class Layers:
                 self._add(number, self._with_losses(hours, per_mwh))
                 metered.append(0 * hours.level)
                 bundled_levels.append(self.own[-1].level * served.T)
+            if layer.flexible_mw is not None:
+                self.flexible_mw[number] = layer.flexible_mw.T * per_mwh[:, None] * self.mean_marginal
             like_mwh = self._like_class(layer, per_mwh, months)
             self.like_class_mwh.append(like_mwh)
             new_mwh = 0 if layer.new_hours else layer.new_mwh.T * _ratio(like_mwh, layer.like_class_mwh.T)
@@ -64,11 +75,23 @@ class Layers:
 
         self.metered = Blend(np.ones(added_mwh.shape), metered)
         """As meters would record it if no layer changed after the last actual."""
-        self.area = Blend(1 + added_mwh / classes.energy_mwh, [hours.level for hours in self.own])
-        self.bundled: Blend | None = Blend(bundled_share + bundled_mwh / classes.energy_mwh, bundled_levels)
+        area_mw = bundled_mw = None
+        if self.flexible_mw:
+            area_mw = np.sum(list(self.flexible_mw.values()), axis=0)
+            bundled_mw = np.sum([mw * self._served(layers[at]) for at, mw in self.flexible_mw.items()], axis=0)
+        self.area = Blend(1 + added_mwh / classes.energy_mwh, [hours.level for hours in self.own], area_mw)
+        self.bundled: Blend | None = Blend(bundled_share + bundled_mwh / classes.energy_mwh, bundled_levels, bundled_mw)
         """None where all load is bundled."""
         if (bundled_share == 1).all() and all(layer.service in (None, "bundled") for layer in layers):
             self.bundled = None
+
+    @property
+    def mean_marginal(self) -> np.ndarray | float:
+        """`marginal` by month, or 1 without a curve."""
+        if self.marginal is None:
+            return 1.0
+        clock = self.classes.system.clock
+        return clock.sums(self.marginal) / np.diff(clock.first_hours)
 
     @property
     def change_hours(self) -> bool:
@@ -142,7 +165,7 @@ class Layers:
     def _like_class(self, layer: Layer, per_mwh: np.ndarray, months: Months) -> np.ndarray:
         energy_mwh, ahead = layer.like_class_mwh.T * per_mwh[:, None], months.forecast
         if self.marginal is not None and not (layer.added_back_mwh is not None and not layer.new_hours):
-            energy_mwh = energy_mwh * self.classes.system.clock.sums(self.marginal) / months.hours[ahead]
+            energy_mwh = energy_mwh * self.mean_marginal
         if not layer.follows_bills or self.losses.has_curve:
             return energy_mwh
         # A percent of the bills is the same percent of load, in whichever month that is delivered.

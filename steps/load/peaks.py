@@ -25,6 +25,8 @@ class Peaks:
     """By simulated year, if that is where the cases come from."""
     hours: ClassHours
     """Of the 1-in-2 case."""
+    flexible_room_mw: np.ndarray | None = None
+    """By month: the most that flexible load could take off the peak, before an hour that is not called sets it."""
 
 
 def forecast_peaks(
@@ -47,7 +49,7 @@ def forecast_peaks(
         prior_mw = rake_hours(prior_mw, classes_mw, layers.classes.energy_mwh, system.clock.first_hours)
         cases = on_own_hours(layers, prior_mw, peak_mw, minimum_mw)
     else:
-        paths = simulated_extremes(layers, layers.area, layers.bundled)
+        paths = simulated_extremes(layers, layers.area.firm, layers.bundled and layers.bundled.firm)
         cases = paths.cases()
         if rules is not None:  # Another method gives the peak, and the simulation gives what the layers do to it.
             before = simulated_extremes(layers, layers.metered, None).cases() if layers.change_hours else cases
@@ -61,7 +63,7 @@ def forecast_peaks(
         blend_mw(layers, layers.area, prior_mw), energy_mwh, cases.peak_mw[0], cases.minimum_mw[0]
     )
     hours = class_hours(layers, prior_mw, load_mw)
-    return _as_in_the_hours(cases, paths, hours, system.is_observed)
+    return as_in_the_hours(cases, paths, hours, system.is_observed)
 
 
 def _by_rule(layers: Layers, months: Months, rules: PeakRules) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -87,7 +89,7 @@ def _by_rule(layers: Layers, months: Months, rules: PeakRules) -> tuple[np.ndarr
     return days_mw.reshape(len(days_mw), -1), peak_mw, minimum_mw
 
 
-def _as_in_the_hours(cases: Extremes, paths: Extremes | None, hours: ClassHours, is_observed: np.ndarray) -> Peaks:
+def as_in_the_hours(cases: Extremes, paths: Extremes | None, hours: ClassHours, is_observed: np.ndarray) -> Peaks:
     """The 1-in-2 case takes its hour and its bundled shares from the forecast's hours, so that the tables agree.
 
     The other cases, and the paths, keep their differences from it.

@@ -18,6 +18,7 @@ from .climate import climate
 from .context import Context, Impact, OnlyElsewhere
 from .counting import counting_rule, make_layer, months_in_sample, service_of
 from .facilities import self_generation
+from .large_loads import KIND, queue_layers
 from .solar import recorded_solar, solar
 from .stated import adjustment, demand_response, project
 from .storage import storage
@@ -88,15 +89,16 @@ def build_layers(
     temperature_f: np.ndarray | None,
     base_load_mw: np.ndarray | None,
     elsewhere: Collection[str] = (),
+    queue: pd.DataFrame | None = None,
 ) -> tuple[list[Layer], Output]:
-    """A layer for each modifier, in the order of the settings, and the tables that show them.
+    """A layer for each modifier, in the settings' order, then the `counted_queue`'s; and the tables that show them.
 
     `elsewhere` holds the classes, technologies, tables and shapes of a portfolio's other territories. A layer that
     needs one of those is left out here; any other name that this territory lacks is an error.
     """
     modifiers = settings.modifiers
     unused = _unused_inputs(settings, inputs)
-    if not modifiers:
+    if not modifiers and queue is None:
         return [], Output(findings=unused)
     classes = sorted(class_forecast["customer_class"].unique())
     first_month = _first_month(inputs, inputs["sales"]["month"].min())
@@ -109,19 +111,21 @@ def build_layers(
         for name, impacts in _impacts(context, modifiers, _KINDS)
     }
     layers = [built[name] for name in modifiers if name in built]
-    if not layers:
-        return [], Output(findings=context.findings + unused)
-    _require_positive_sales(context, layers)
-
+    described = [
+        (name, position, spec.kind, counting_rule(spec), spec.reason, service_of(spec))
+        for position, (name, spec) in enumerate(modifiers.items(), 1)
+        if name in built
+    ]
+    for position, layer in enumerate([] if queue is None else queue_layers(context, queue), len(modifiers) + 1):
+        layers.append(layer)
+        described.append(
+            (layer.name, position, KIND, "new", "The interconnection queue's expected load.", layer.service)
+        )
     tables = {name: pd.concat(pieces, ignore_index=True) for name, pieces in context.rows.items()}
-    tables["modifier_layers"] = pd.DataFrame(
-        [
-            (name, position, spec.kind, counting_rule(spec), spec.reason, service_of(spec))
-            for position, (name, spec) in enumerate(modifiers.items(), 1)
-            if name in built
-        ],
-        columns=["layer", "position", "kind", "counting", "reason", "service"],
-    )
+    if layers:
+        _require_positive_sales(context, layers)
+        columns = ["layer", "position", "kind", "counting", "reason", "service"]
+        tables["modifier_layers"] = pd.DataFrame(described, columns=columns)
     return layers, Output(tables, context.findings + unused)
 
 
@@ -153,6 +157,9 @@ def _unused_inputs(settings: Settings, inputs: Mapping[str, pd.DataFrame]) -> li
     if "facilities" in inputs and all(spec.kind != "self_generation" for spec in settings.modifiers.values()):
         message = "There is no `self_generation` modifier, so the facilities change nothing."
         findings.append(Finding("modifier_input_unused", message, "facilities", severity=severity))
+    if "large_loads" not in inputs and (settings.large_loads.stages or settings.large_loads.projects):
+        message = "There is no `large_loads` input here, so the settings of that name change nothing."
+        findings.append(Finding("large_load_setting_unused", message, "large_loads", severity="note"))
     return findings
 
 

@@ -22,6 +22,8 @@ def service_of(spec: Modifier) -> str | None:
 def months_in_sample(context: Context, samples: pd.DataFrame) -> np.ndarray:
     """By month and class: whether the sales equation of any of the class's regions was fitted over it."""
     in_sample = np.zeros((len(context.months), len(context.classes)), bool)
+    if samples.empty:
+        return in_sample
     spans = zip(context.position(samples["first_month"]), context.position(samples["last_month"]), strict=True)
     for name, (first, last) in zip(samples["customer_class"], spans, strict=True):
         in_sample[max(first, 0) : last + 1, context.classes.index(name)] = True
@@ -73,7 +75,7 @@ def make_layer(context: Context, name: str, spec: Modifier, impacts: list[Impact
         else:
             like_class_mwh += counted - change * per_unit[history:]
 
-    _publish(context, name, spec.kind, counted_mwh, embedded_mwh, peak_mw)
+    publish(context, name, spec.kind, counted_mwh, embedded_mwh, peak_mw)
     return Layer(
         name,
         counted_mwh,
@@ -89,7 +91,7 @@ def make_layer(context: Context, name: str, spec: Modifier, impacts: list[Impact
     )
 
 
-def _publish(
+def publish(
     context: Context, name: str, kind: str, counted_mwh: np.ndarray, embedded_mwh: np.ndarray, peak_mw: np.ndarray
 ) -> None:
     columns = np.flatnonzero(counted_mwh.any(axis=0) | embedded_mwh.any(axis=0) | peak_mw.any(axis=0))

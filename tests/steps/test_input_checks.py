@@ -98,6 +98,14 @@ def clean_inputs():
             "online_date": years,
             "retired_date": pd.to_datetime([None, None, None, "2030-01-01", None]),
         },
+        "large_loads": {
+            "project": list("abcde"),
+            "mw": 50.0,
+            "stage": "study",
+            "start": years,
+            "service": "bundled",
+            **dict.fromkeys(["in_service_mw", "ramp_months", "load_factor", "flexible_share"], 1.0),
+        },
         "layer_energy": {"layer": "ports", "period_start": years, "period_months": 12, "energy_mwh": 10.0},
         "shapes": {"shape": "flat", "hour_of_year": np.arange(1, 8761), "value": 1.0},
     }
