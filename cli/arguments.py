@@ -96,8 +96,20 @@ def _parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentPars
         help="`observed` uses recorded weather past the last bill, to test the models",
     )
 
-    add = command("making.fit", "print one equation's statistics", "acme residential", "acme commercial.customers")
+    add = command(
+        "making.fit",
+        "print one equation's statistics, or compare several",
+        "acme residential",
+        "acme commercial.customers",
+        "acme residential --compare",
+    )
     add("model", metavar="MODEL", help="CLASS, CLASS.customers, CLASS.REGION, or a key of `equations`")
+    add(
+        "--compare",
+        nargs="*",
+        metavar="SCENARIO",
+        help="set these scenarios' equations beside the base's (default: all)",
+    )
     add("--territory", metavar="NAME", help="which territory, where there are several")
 
     add = command("running.validate", "compare new bills with a stored forecast", "acme", "acme --against 20261015")

@@ -72,8 +72,17 @@ def check(arguments: Namespace) -> None:
 
 def fit(arguments: Namespace) -> None:
     from ..flows import inline
-    from .fit_report import fit_report
+    from .fit_report import comparison_json, comparison_report, fit_report
 
+    if arguments.compare is not None:
+        from ..flows.compare import compare
+
+        found = compare(project_root(arguments.directory), arguments.model, arguments.territory, arguments.compare)
+        if arguments.json:
+            print_json(comparison_json(found))
+        else:
+            print(comparison_report(found))
+        return
     fitted = inline.fit(project_root(arguments.directory), arguments.model, arguments.territory)
     if not arguments.json:
         print(fit_report(fitted.equation, fitted.tables, fitted.findings))

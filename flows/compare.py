@@ -18,7 +18,7 @@ from ..steps.sales.comparison import EquationComparison, compare_equations
 from ..tasks.territory import TerritoryRun
 from .forecast import territory_run
 from .ingest import ingest
-from .inline import _chosen, _with_needed
+from .inline import chosen_territory, with_needed
 
 
 def compare(project: Path, model: str, territory_name: str | None, scenarios: Sequence[str]) -> EquationComparison:
@@ -27,7 +27,7 @@ def compare(project: Path, model: str, territory_name: str | None, scenarios: Se
     settings = snapshot.settings
     names = _scenarios(settings, scenarios)
     ingested = ingest(runner, snapshot, "forecast")
-    territory = _chosen(ingested.territories, territory_name)
+    territory = chosen_territory(ingested.territories, territory_name)
     inputs, elsewhere = ingested.inputs[territory.name], ingested.elsewhere[territory.name]
     subject = find_model(settings.resolve(territory.name), territory.series, model)
     horizon, fitted = Horizon(territory.last_actual, settings.horizon_months), {}
@@ -64,7 +64,7 @@ def _fitted(run: TerritoryRun, subject: Subject) -> Output:
     ((scenario, settings),) = run.settings.items()
     find_model(settings, run.territory.series, subject.name)
     own = next(g for g in run.groups if subject.owner in (g.equations if subject.role == "series" else g.classes))
-    groups = _with_needed(own, run.groups)
+    groups = with_needed(own, run.groups)
     run.prepare()
     if any(group.needs_top_down for group in groups):
         run.fit_load_model()

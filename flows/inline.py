@@ -38,14 +38,14 @@ def fit(project: Path, model: str, territory_name: str | None) -> Fitted:
     snapshot, runner = take_snapshot(project), Runner(project)
     settings = snapshot.settings
     ingested = ingest(runner, snapshot, "forecast")
-    territory = _chosen(ingested.territories, territory_name)
+    territory = chosen_territory(ingested.territories, territory_name)
     horizon = Horizon(territory.last_actual, settings.horizon_months)
     run = territory_run(runner, ingested, settings, territory, horizon, [BASE_SCENARIO])
     found = find_model(run.settings[BASE_SCENARIO], territory.series, model)
     own = next(
         group for group in run.groups if found.owner in (group.equations if found.role == "series" else group.classes)
     )
-    groups = _with_needed(own, run.groups)
+    groups = with_needed(own, run.groups)
     run.prepare()
     if any(group.needs_top_down for group in groups):
         run.fit_load_model()
@@ -55,7 +55,7 @@ def fit(project: Path, model: str, territory_name: str | None) -> Fitted:
     return Fitted(found.name, result.tables(BASE_SCENARIO), result.parts[BASE_SCENARIO].findings)
 
 
-def _chosen(territories: list[Territory], name: str | None) -> Territory:
+def chosen_territory(territories: list[Territory], name: str | None) -> Territory:
     by_name = {territory.name: territory for territory in territories}
     if name is None and len(territories) > 1:
         raise InputError(f"There are {len(territories)} territories: name one with --territory. {suggest('', by_name)}")
@@ -64,7 +64,7 @@ def _chosen(territories: list[Territory], name: str | None) -> Territory:
     raise InputError(f"There is no territory `{name}`. {suggest(name or '', by_name)}")
 
 
-def _with_needed(group: ClassGroup, groups: list[ClassGroup]) -> list[ClassGroup]:
+def with_needed(group: ClassGroup, groups: list[ClassGroup]) -> list[ClassGroup]:
     names = {group.name}
     for earlier in reversed(groups):
         if earlier.name in names:

@@ -1,13 +1,9 @@
 """Scenarios' equations side by side, on a utility whose use per customer is a line in degree days."""
 
-import json
-
 import numpy as np
 import pytest
-from small_utility import CUSTOMERS, USE_MWH, degree_days, sales
+from small_utility import CUSTOMERS, USE_MWH, command, command_json, degree_days, sales
 
-from loadbook.cli.fit_report import comparison_json, comparison_report
-from loadbook.cli.terminal import print_json
 from loadbook.common.errors import InputError
 from loadbook.flows.compare import compare
 
@@ -28,7 +24,7 @@ def root(project):
     return project
 
 
-def test_the_true_equation_wins_on_origins_that_all_share(root, capsys):
+def test_the_true_equation_wins_on_origins_that_all_share(root):
     found = compare(root, "residential", None, ["No_Weather", "stepped", "too_late"])
     scores = found.held_out.set_index("scenario")
     assert scores.origins.to_dict() == {"base": 1, "no_weather": 1, "stepped": 1}
@@ -41,11 +37,11 @@ def test_the_true_equation_wins_on_origins_that_all_share(root, capsys):
     year_mwh = 12 * (first + 89.5 * added) * (base + heating * normal.hdd + cooling * normal.cdd)
     assert found.forecasts.query("scenario == 'base'").value.iloc[0] == pytest.approx(year_mwh, rel=0.003)
 
-    lines = {line[:22].strip(): line[22:].split() for line in comparison_report(found).splitlines()}
+    arguments = ("fit", root, "residential", "--compare", "no_weather", "stepped", "too_late")
+    lines = {line[:22].strip(): line[22:].split() for line in command(*arguments)[1].splitlines()}
     assert lines["Year 1: monthly MAPE"][:4] == [*(f"{pct:.2f}" for pct in scores.mape_pct), "n/a"]
     assert "Warnings of too_late" in lines
-    print_json(comparison_json(found))
-    printed = json.loads(capsys.readouterr().out)
+    printed = command_json(*arguments)
     assert printed["origins"] == ["2016-12"] and len(printed["forecasts"]) == 8
 
 
