@@ -43,8 +43,7 @@ def size_text(size_pct: float | None, class_share_pct: float | None = None) -> s
 
 @dataclass
 class Output:
-    """A table whose name has a file in `sql/` is loaded into the warehouse; one that only feeds later steps is listed in
-    `runner/hand_offs.py`."""
+    """Each table has a file in `sql/`, or only feeds later steps and is listed in `runner/hand_offs.py`."""
 
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     findings: list[Finding] = field(default_factory=list)
