@@ -4,22 +4,37 @@ import numpy as np
 import pandas as pd
 
 from ..common.errors import InputError
-from ..models.calendar.day_types import Calendar
+from ..models.calendar.day_types import Calendar, has_holidays, holidays_in
 from ..models.calendar.zones import zone_place
 from ..project.settings import Settings
 
 
 def calendar_of(settings: Settings, days: pd.DatetimeIndex) -> Calendar:
-    if "holidays" in settings.hourly.model_fields_set:
-        try:
-            return Calendar.of(days, settings.timezone, settings.hourly.holidays)
-        except NotImplementedError:
-            raise InputError(
-                f"loadbook.yaml, hourly.holidays: `{settings.hourly.holidays}` is not a place whose holidays are "
-                "known. Write a country code such as US, a country and region such as CA-ON, or null."
-            ) from None
-    country, _ = zone_place(settings.timezone) or ("US", False)
-    return Calendar.of(days, settings.timezone, country)
+    """The days that load is modelled on."""
+    return Calendar.of(days, settings.timezone, _holiday_place(settings, "hourly.holidays", settings.hourly.holidays))
+
+
+def reading_days(settings: Settings, years: range) -> np.busdaycalendar:
+    """The days on which meters are read."""
+    billing = settings.billing
+    place = _holiday_place(settings, "billing.holiday_calendar", billing.holiday_calendar)
+    days_off = [*billing.extra_holidays, *(holidays_in(years, place) if place else ())]
+    return np.busdaycalendar("1111110" if billing.read_on_saturdays else "1111100", days_off)
+
+
+def _holiday_place(settings: Settings, key: str, place: str | None) -> str | None:
+    """`place`, as set under `key`; or else the territory's own; or else the country of its time zone."""
+    if place == "auto":
+        key, place = "holidays", settings.holidays
+    if place == "auto":
+        country, _ = zone_place(settings.timezone) or ("US", False)
+        return country if has_holidays(country) else None
+    if place is not None and not has_holidays(place):
+        raise InputError(
+            f"loadbook.yaml, {key}: `{place}` is not a place whose holidays are known. "
+            "Write a country code such as US, a country and region such as CA-ON, or null."
+        )
+    return place
 
 
 def is_southern(settings: Settings) -> bool:

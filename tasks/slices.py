@@ -7,7 +7,7 @@ from ..common.names import fold
 from ..project.settings import Settings
 from ..project.settings.classes import ClassSettings, SeriesSettings
 
-PLACE = ("timezone", "latitude", "longitude")
+PLACE = ("timezone", "latitude", "longitude", "holidays")
 
 
 def only(settings: Settings, *sections: str, **narrowed: Any) -> Settings:

@@ -3,7 +3,7 @@
 import datetime
 import re
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Self
 
 import numpy as np
@@ -26,6 +26,15 @@ def holidays_in(years: range, place: str) -> dict[datetime.date, str]:
 
     country, _, region = place.upper().partition("-")
     return dict(holidays.country_holidays(country, subdiv=region or None, years=years, language="en_US").items())
+
+
+@cache
+def has_holidays(place: str) -> bool:
+    try:
+        holidays_in(range(0), place)
+    except NotImplementedError:
+        return False
+    return True
 
 
 def holiday_names(days: pd.DatetimeIndex, place: str | None) -> np.ndarray:

@@ -39,6 +39,11 @@ class Settings(Section):
         default=None, ge=-66, le=66, description="Degrees north, for daylight and solar output."
     )
     longitude: float | None = Field(default=None, ge=-180, le=180, description="Degrees east, for solar output.")
+    holidays: str | None = Field(
+        default="auto",
+        description="Whose public holidays apply: a country, or a country and region, such as `US` or `CA-ON`. "
+        "`auto` is the time zone's country, and `null` is none.",
+    )
     horizon_months: int = Field(default=360, ge=1, le=MAX_HORIZON_MONTHS, description="Months to forecast.")
     fiscal_year_start: int = Field(default=7, ge=1, le=12, description="The first month of the fiscal year.")
     inputs: dict[str, InputOptions] = Field(

@@ -15,7 +15,7 @@ class BillingSettings(Section):
         "normal billing days, or its usual working day.",
     )
     holiday_calendar: str | None = Field(
-        default="US", description="Public holidays with no reads: a country, or one with a state, such as `US-CA`."
+        default="auto", description="Whose holidays have no reads, where they differ from the top-level `holidays`."
     )
     extra_holidays: list[datetime.date] = Field(default=[], description="Other days with no reads.")
     read_on_saturdays: bool = Field(default=False, description="Whether Saturday is a working day.")

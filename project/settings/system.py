@@ -184,8 +184,7 @@ class HourlySettings(Section):
         default="thursday", description="For `rank_average`: the day on which peaks are lined up."
     )
     holidays: str | None = Field(
-        default="US",
-        description="The country, or country and region, whose holidays apply: `US`, `CA-ON`. `null` for none.",
+        default="auto", description="Whose holidays shape load, where they differ from the top-level `holidays`."
     )
     exclude: dict[str, ExcludedDays] = Field(default={}, description="Days to keep out of the fit, by reason.")
 

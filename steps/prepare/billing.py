@@ -10,7 +10,6 @@ from ...common.errors import InputError
 from ...common.findings import Finding
 from ...common.names import WHOLE_CLASS, fold, suggest
 from ...common.wording import count
-from ...models.calendar.day_types import holidays_in
 from ...models.calendar.periods import (
     day_dates,
     day_numbers,
@@ -21,7 +20,8 @@ from ...models.calendar.periods import (
     spans_text,
 )
 from ...models.sales import billing as maths
-from ...project.settings.billing import BillingSettings
+from ...project.settings import Settings
+from ..calendar import reading_days
 
 CALENDAR = "calendar"
 """The schedule of a class that is billed by calendar month."""
@@ -42,7 +42,7 @@ class ReadSchedules:
 
     def __init__(
         self,
-        settings: BillingSettings,
+        settings: Settings,
         reads: pd.DataFrame | None,
         months: np.ndarray,
         billed: np.ndarray,
@@ -133,8 +133,9 @@ class ReadSchedules:
         past = np.where((months < self._forecast_start)[:, None], given, np.nan)
         normal = maths.normal_reads(months, np.where(np.isnan(past).all(axis=0), given, past))
         generated = normal
-        if self._settings.future_reads == "working_days":
-            generated = maths.working_day_reads(months, given, _working_days(self._settings, months))
+        if self._settings.billing.future_reads == "working_days":
+            years = range(1970 + int(months[0]) // 12, 1972 + int(months[-1]) // 12)
+            generated = maths.working_day_reads(months, given, reading_days(self._settings, years))
         unlisted = np.isnan(given).all(axis=1) & np.isin(months, self._billed)
         latest_row = maths.carried_forward(np.where(np.isnan(given), np.nan, np.arange(len(months))[:, None]))
         overdue = unlisted[:, None] & ((np.arange(len(months))[:, None] - latest_row) % steps == 0)
@@ -181,7 +182,7 @@ class ReadSchedules:
         return counts
 
     def _report_generated(self, label: str, months: np.ndarray) -> None:
-        rule = "usual working day" if self._settings.future_reads == "working_days" else "average date"
+        rule = "usual working day" if self._settings.billing.future_reads == "working_days" else "average date"
         if (past := np.intersect1d(months, self._billed)).size:
             message = (
                 f"`billing_cycles` lacks reads for {count(len(past), 'month')} with sales. Each cycle's {rule} is used."
@@ -200,17 +201,3 @@ def _first_match(names: list[str], *wanted: str | None) -> list[str]:
 def _bad_read(cycle: str, month: int, label: str, cause: str) -> InputError:
     place = f"cycle {cycle}{f' ({label})' if label else ''} in {month_text(month)}"
     return InputError(f"billing_cycles: the read of {place} is dated {cause}. Correct its `read_date` or `month`.")
-
-
-def _working_days(settings: BillingSettings, months: np.ndarray) -> np.busdaycalendar:
-    days_off = list(settings.extra_holidays)
-    if settings.holiday_calendar is not None:
-        years = range(1970 + int(months[0]) // 12, 1972 + int(months[-1]) // 12)
-        try:
-            days_off.extend(holidays_in(years, settings.holiday_calendar))
-        except NotImplementedError:
-            raise InputError(
-                f"billing.holiday_calendar: `{settings.holiday_calendar}` is not known. "
-                "Write an ISO country code, with a state if you wish, such as US or US-CA."
-            ) from None
-    return np.busdaycalendar("1111110" if settings.read_on_saturdays else "1111100", days_off)

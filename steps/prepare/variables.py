@@ -42,7 +42,7 @@ def prepare(
     months = history.months
     climate = Climate(inputs, horizon, months[0], elsewhere)
     billed = np.nansum(np.abs(history.sales_mwh), axis=0) > 0
-    schedules = ReadSchedules(settings.billing, inputs.get("billing_cycles"), months, billed, horizon.months, elsewhere)
+    schedules = ReadSchedules(settings, inputs.get("billing_cycles"), months, billed, horizon.months, elsewhere)
     weathers, by_series = [], []
     shared: dict[tuple[int, int], dict[str, np.ndarray]] = {}
     for customer_class, region in history.series:

@@ -73,7 +73,7 @@ class Adjuster:
         self._climate = Climate(weather, Horizon(origin, count, "observed"), months[0], foreign)
         billed = np.nansum(np.abs(history.sales_mwh), axis=0) > 0
         self._reads, self._assumed_reads = (
-            ReadSchedules(stored_settings.billing, given.get("billing_cycles"), months, known, count, foreign)
+            ReadSchedules(stored_settings, given.get("billing_cycles"), months, known, count, foreign)
             for given, known in ((latest, billed), (stored_inputs, billed & (months < self._start)))
         )
         self._findings: list[Finding] = []

@@ -7,7 +7,7 @@ from known_system import KEPT, Run, daily, recorded, sales, usual_run, world
 
 from loadbook.common.errors import InputError
 from loadbook.project.settings import Settings
-from loadbook.steps.calendar import calendar_of, season_months
+from loadbook.steps.calendar import calendar_of, reading_days, season_months
 
 
 @pytest.fixture(scope="module")
@@ -120,9 +120,17 @@ def test_summer_follows_the_hemisphere(given, summer):
 
 
 @pytest.mark.parametrize(
-    ("given", "day"), [({"timezone": "Europe/Oslo"}, "05-17"), ({}, "07-04"), ({"hourly": {"holidays": "FR"}}, "07-14")]
+    ("given", "day"),
+    [
+        ({"timezone": "Europe/Oslo"}, "05-17"),
+        ({}, "07-04"),
+        ({"holidays": "FR"}, "07-14"),
+        ({"holidays": "NO", "hourly": {"holidays": "FR"}, "billing": {"holiday_calendar": "FR"}}, "07-14"),
+    ],
 )
 def test_holidays_follow_the_country(given, day):
     days = pd.date_range("2023-01-01", "2023-12-31")
     holidays = set(days[calendar_of(Settings(**given), days).holidays != ""].strftime("%m-%d"))
     assert holidays & {"05-17", "07-04", "07-14"} == {day}
+    unread = pd.DatetimeIndex(reading_days(Settings(**given), range(2023, 2024)).holidays)
+    assert set(unread.strftime("%m-%d")) & {"05-17", "07-04", "07-14"} == {day}
