@@ -188,14 +188,20 @@ def _add_end_uses(
         return
     is_forecast = np.arange(len(dates)) >= variables.first_forecast
     shown = forecast.fit.fitted_months | is_forecast
+    unit = forecast.fit.design.unit
+    others = dict(contributions)
     parts: dict[tuple[str, str], np.ndarray] = {}
+    # The residual in history, and ahead whatever keeps the forecast from going below zero.
+    unallocated = forecast.levels - forecast.unbounded
     for variable, group in SAE_VARIABLES.items():
-        own = {
+        own = [
             term.written for term in forecast.fit.design.terms if SAE_VARIABLES.keys() & term.node.lags == {variable}
-        }
-        sales = sum(values for label, values in contributions.items() if label in own) * forecast.fit.design.unit
-        parts |= {(name, group): (sales * share)[shown] for name, share in end_use_shares(variables, variable).items()}
-    parts["unallocated", "unallocated"] = forecast.levels[shown] - sum(parts.values())
+        ]
+        sales = sum(others.pop(label, 0) for label in own) * unit
+        shares = end_use_shares(variables, variable)
+        parts |= {(name, group): (sales * share)[shown] for name, share in shares.items()}
+        unallocated = unallocated + np.where(sum(shares.values()) == 0, sales, 0)
+    parts["unallocated", "unallocated"] = (unallocated + sum(others.values()) * unit)[shown]
     for (end_use, group), sales in parts.items():
         names = {"end_use": end_use, "end_use_group": group}
         when = {"month": dates[shown], "is_forecast": is_forecast[shown]}

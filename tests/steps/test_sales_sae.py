@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 from loadbook.common.errors import InputError
+from loadbook.steps.sales.sae import end_use_shares
 from loadbook.warehouse.audits import failing_rows
 from loadbook.warehouse.schema import create_tables
 
@@ -156,13 +157,16 @@ def test_end_uses_and_their_intensities_are_needed(town, inputs):
         run(town, {})
 
 
-def test_the_end_use_audit_trips(town, inputs):
+@pytest.mark.parametrize("counted", [1, 0.9])
+def test_the_end_use_audit_trips_when_the_shares_miss_some_use(town, inputs, monkeypatch, counted):
+    def shares(*given):
+        return {name: counted * share for name, share in end_use_shares(*given).items()}
+
+    monkeypatch.setattr("loadbook.steps.sales.tables.end_use_shares", shares)
     output, connection = run(town, inputs), duckdb.connect()
     create_tables(connection)
     regional = output.tables["region_forecast"].rename(columns={"sales_mwh": "regression_mwh"})
     for name, frame in (("end_use_sales", output.tables["end_use_sales"]), ("regional_sales", regional)):
         connection.from_df(frame.assign(territory="t", scenario="base")).to_view("given")
         connection.execute(f"insert into {name} by name from given")
-    assert failing_rows(connection, "end_uses_sum_to_sales") == []
-    connection.execute("delete from end_use_sales where end_use = 'lighting' and month = '2021-03-01'")
-    assert len(failing_rows(connection, "end_uses_sum_to_sales")) == 1
+    assert len(failing_rows(connection, "end_uses_sum_to_sales")) == (0 if counted == 1 else len(regional))
