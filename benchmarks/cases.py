@@ -1,4 +1,4 @@
-"""Larger and smaller cases made from the public ones."""
+"""Larger and smaller cases made from a panel of territories, or from one state with hourly load."""
 
 import tempfile
 from pathlib import Path
@@ -7,21 +7,21 @@ import pandas as pd
 import yaml
 
 
-def territories(data: Path, scratch: Path, count: int) -> Path:
+def territories(panel: Path, scratch: Path, count: int) -> Path:
     """`count` territories: the panel's over and over, each copy at a different size so that no work is shared."""
     folder = Path(tempfile.mkdtemp(dir=scratch))
-    names = pd.read_csv(data / "panel" / "sales.csv")["territory"].unique()
-    for path in (data / "panel").glob("*.csv"):
+    names = pd.read_csv(panel / "sales.csv")["territory"].unique()
+    for path in panel.glob("*.csv"):
         own = dict(list(pd.read_csv(path, dtype={"period": str}).groupby("territory")))
         copies = [_copy(own[names[number % len(names)]], number) for number in range(count)]
         pd.concat(copies).to_csv(folder / path.name, index=False)
     return folder
 
 
-def hourly(data: Path, scratch: Path, count: int) -> Path:
-    """`count` territories like connecticut, each with its hourly load."""
+def hourly(state: Path, scratch: Path, count: int) -> Path:
+    """`count` territories like the state, each with its hourly load."""
     folder = Path(tempfile.mkdtemp(dir=scratch))
-    for path in (data / "connecticut").glob("*.csv"):
+    for path in state.glob("*.csv"):
         rows = pd.read_csv(path, dtype={"period": str})
         pd.concat([_copy(rows, number) for number in range(count)]).to_csv(folder / path.name, index=False)
     return folder

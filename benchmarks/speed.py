@@ -1,10 +1,10 @@
 """Every speed and memory target, as ratios measured in one run.
 
-    python benchmarks/speed.py [--data FOLDER] [--peers FOLDER] [--repeats N] [--only NAME ...]
+    python benchmarks/speed.py [--state FOLDER] [--panel FOLDER] [--peers FOLDER] [--repeats N] [--only NAME ...]
 
-`--data` holds the cases `connecticut` and `panel`. `--peers` is where statsforecast is installed, if not with loadbook.
-Each time is the median of the repeats, for whole processes; the tenfold cases run once.
-Run it on an idle machine.
+`--state` holds tidy inputs of one territory with hourly load, and `--panel` of many without. Each is synthetic if it is
+not given. `--peers` is where statsforecast is installed, if not with loadbook. Each time is the median of the repeats,
+for whole processes; the larger cases run once. Run it on an idle machine.
 """
 
 import argparse
@@ -16,13 +16,16 @@ import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 import cases
+import synthetic
 from measure import Usage, measure
 
 from loadbook.runtime.environment import set_defaults
 from loadbook.runtime.server import Server
+from loadbook.warehouse.releases import find_release
 
 HERE = Path(__file__).parent
 LOADBOOK = [sys.executable, "-P", "-m", "loadbook.cli"]
@@ -34,8 +37,8 @@ Row = tuple[str, str, str, bool]
 
 
 class Benchmark:
-    def __init__(self, scratch: Path, data: Path, peers: Path | None, repeats: int) -> None:
-        self.scratch, self.data, self.peers, self.repeats = scratch, data, peers, repeats
+    def __init__(self, scratch: Path, state: Path, panel: Path, peers: Path | None, repeats: int) -> None:
+        self.scratch, self.one, self.many, self.peers, self.repeats = scratch, state, panel, peers, repeats
         self.environment = {"PREFECT_HOME": str(scratch / "prefect")}
         self.floor: Usage | None = None
 
@@ -50,9 +53,8 @@ class Benchmark:
         for _ in range(repeats or self.repeats):
             before()
             runs.append(measure(command, self.environment | environment))
-        return Usage(
-            statistics.median(run.seconds for run in runs), max(run.gigabytes for run in runs), runs[-1].output
-        )
+        seconds = statistics.median(run.seconds for run in runs)
+        return replace(max(runs, key=lambda run: run.gigabytes), seconds=seconds)
 
     def temporary_floor(self) -> Usage:
         if self.floor is None:
@@ -83,11 +85,11 @@ class Benchmark:
         finally:
             server.stop(patience_seconds=10)
 
-    def connecticut(self) -> Iterator[Row]:
-        floor, root = self.temporary_floor(), self.project(self.data / "connecticut")
+    def state(self) -> Iterator[Row]:
+        floor, root = self.temporary_floor(), self.project(self.one)
         measure([*LOADBOOK, "run", root, "--months", 1], self.environment)  # Likewise, for loadbook's.
         cold = self.cold(root, 360)
-        yield ratio("connecticut, 30 years, nothing cached", cold, floor, 1.5)
+        yield ratio("one state, 30 years, nothing cached", cold, floor, 1.2)
         yield "  its memory, with the server", f"{cold.gigabytes:.2f} GB", "under 1.5 GB", cold.gigabytes < 1.5
         with self.running_server() as url:
             floor = self.median(FLOOR, PREFECT_API_URL=url)
@@ -95,10 +97,25 @@ class Benchmark:
         yield ratio("the same again, on a running server", again, floor, 1)
 
     def panel(self) -> Iterator[Row]:
-        yield ratio("panel, 36 months", self.cold(self.project(self.data / "panel"), 36), self.temporary_floor(), 3)
+        yield ratio("panel, 36 months", self.cold(self.project(self.many), 36), self.temporary_floor(), 3)
+
+    def demo(self) -> Iterator[Row]:
+        root = self.scratch / "demo"
+        measure([*LOADBOOK, "demo", root], self.environment)
+        size = sum(path.stat().st_size for path in find_release(root).folder.rglob("*") if path.is_file()) / 1e6
+        yield "the demo's release", f"{size:.0f} MB", "at most 220 MB", size <= 220
+
+    def portfolio(self) -> Iterator[Row]:
+        panel = self.cold(self.project(self.many), 36)
+        root = self.project(cases.territories(self.many, self.scratch, 3000))
+        large = self.cold(root, 36, 1)
+        yield ratio("3,000 territories, over the panel", large, panel, 18)
+        yield "  its main process", f"{large.own_gigabytes:.2f} GB", "at most 3 GB", large.own_gigabytes <= 3
+        size = find_release(root).report.stat().st_size / 1e6
+        yield "  its report's summary", f"{size:.1f} MB", "under 10 MB", size < 10
 
     def model(self) -> Iterator[Row]:
-        command = [sys.executable, HERE / "model_speed.py", self.data / "panel", *([self.peers] if self.peers else [])]
+        command = [sys.executable, HERE / "model_speed.py", self.many, *([self.peers] if self.peers else [])]
         seconds = json.loads(measure(command, self.environment).output.splitlines()[-1])
         for peer, target in (("AutoARIMA", 100), ("AutoETS", 4)):
             times = seconds[peer] / seconds["loadbook"]
@@ -106,7 +123,7 @@ class Benchmark:
             yield f"default sales model against {peer}", shown, f"at least {target} x", times >= target
 
     def commands(self) -> Iterator[Row]:
-        root = self.project(self.data / "connecticut")
+        root = self.project(self.one)
         floor = self.median([sys.executable, "-c", "import statsmodels.api"])
         first = measure([*LOADBOOK, "fit", root, "residential"], self.environment)
 
@@ -135,17 +152,17 @@ class Benchmark:
         for name, make, months in (
             (
                 "territories (36, 360)",
-                lambda times: self.project(cases.territories(self.data, self.scratch, 36 * times)),
+                lambda times: self.project(cases.territories(self.many, self.scratch, 36 * times)),
                 36,
             ),
             (
                 "scenarios (2, 20)",
-                lambda times: self.project(self.data / "connecticut", cases.scenarios(2 * times)),
+                lambda times: self.project(self.one, cases.scenarios(2 * times)),
                 360,
             ),
             (
                 "hourly rows (1, 10 territories)",
-                lambda times: self.project(cases.hourly(self.data, self.scratch, times)),
+                lambda times: self.project(cases.hourly(self.one, self.scratch, times)),
                 360,
             ),
         ):
@@ -169,19 +186,20 @@ def ratio(work: str, ours: Usage, floor: Usage, most: float) -> Row:
 
 
 def main() -> None:
-    parts = ["connecticut", "panel", "model", "commands", "scaling"]
+    parts = ["state", "panel", "demo", "model", "commands", "scaling", "portfolio"]
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--data", type=Path, default=HERE.resolve().parents[1] / "shared" / "data")
+    parser.add_argument("--state", type=Path)
+    parser.add_argument("--panel", type=Path)
     parser.add_argument("--peers", type=Path)
     parser.add_argument("--repeats", type=int, default=3)
     parser.add_argument("--only", nargs="+", choices=parts, default=parts)
     arguments = parser.parse_args()
-    if not (arguments.data / "panel").is_dir():
-        parser.error(f"{arguments.data} has no folder `panel`; give the public cases with --data")
     set_defaults(own_process=True)
     print("| Work | Measured | Target | |\n|---|---|---|---|")
     with tempfile.TemporaryDirectory() as scratch:
-        benchmark = Benchmark(Path(scratch), arguments.data, arguments.peers, arguments.repeats)
+        state = arguments.state or synthetic.write_state(Path(scratch, "state"))
+        panel = arguments.panel or synthetic.write_panel(Path(scratch, "panel"))
+        benchmark = Benchmark(Path(scratch), state.resolve(), panel.resolve(), arguments.peers, arguments.repeats)
         for part in arguments.only:
             for work, measured, target, met in getattr(benchmark, part)():
                 print(f"| {work} | {measured} | {target} | {'met' if met else 'missed'} |", flush=True)
