@@ -4,7 +4,7 @@ UV := .tools/bin/uv
 READY := .venv/.ready
 CLIENTS := .tools/duckdb-1.0.0 .tools/duckdb-1.5.6
 
-.PHONY: demo test lint docs clients benchmark lock
+.PHONY: demo test lint docs pictures clients benchmark lock
 
 demo: $(READY)
 	.venv/bin/loadbook demo
@@ -21,6 +21,10 @@ lint: $(READY)
 docs: $(READY)
 	.venv/bin/python -m loadbook.project.reference
 	.venv/bin/python -m loadbook.warehouse.reference
+
+pictures: demo
+	$(UV) pip install --quiet --target .tools/plots --python .venv matplotlib
+	PYTHONPATH=.tools/plots .venv/bin/python docs/pictures.py demo
 
 # The first and the last DuckDB 1.x, apart from the environment. The tests open a release with each.
 clients: $(CLIENTS)
