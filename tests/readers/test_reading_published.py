@@ -332,3 +332,65 @@ def test_a_state_that_noaa_lacks(dropped_in):
 @pytest.mark.parametrize("header", ["Date", "date", "Observation Date"])
 def test_fred_with_another_header(dropped_in, header):
     assert dropped_in("XXUR.csv", f"{header},XXUR\n2019-01-01,4.8\n2019-02-01,4.7\n")["value"].tolist() == [4.8, 4.7]
+
+
+@pytest.mark.parametrize(
+    ("file", "header", "times", "first"),
+    [
+        (
+            "Native_Load.csv",
+            "Hour Ending,COAST,EAST,ERCOT",
+            [
+                f"11/05/2023 {label},1,1"
+                for label in ("01:00", "02:00", "02:00 DST", *(f"{h:02}:00" for h in range(3, 25)))
+            ],
+            "2023-11-05 00:00-05:00",
+        ),
+        (
+            "ems_november.csv",
+            "Date,HR,PGE,SCE,CAISO",
+            [f"2024-11-03,{hour},1,1" for hour in (1, *range(1, 25))],
+            "2024-11-03 00:00-07:00",
+        ),
+        (
+            "ems_march.csv",
+            "Date,HR,PGE,SCE,CAISO",
+            [f"2025-03-09,{hour},1,1" for hour in (1, 2, *range(4, 25))],
+            "2025-03-09 00:00-08:00",
+        ),
+        (
+            "smd_hourly_CT.csv",
+            "Date,Hour,DA_DEMD,DEMAND",
+            [f"2015-07-01,{hour},1" for hour in range(1, 25)],
+            "2015-07-01 00:00-04:00",
+        ),
+        (
+            "eia930.csv",
+            "date_time,cleaned demand (MW)",
+            [f"2020-07-01 {hour:02}:00:00" for hour in range(1, 24)],
+            "2020-07-01 00:00Z",
+        ),
+    ],
+)
+def test_each_grid_operators_clock(dropped_in, file, header, times, first):
+    text = "\n".join([header, *(f"{time},{100 + row}" for row, time in enumerate(times))])
+    frame = dropped_in(file, text, date_order="mdy")
+    assert frame["hour_start"].tolist() == pd.date_range(first, periods=len(times), freq="h").tolist()
+    assert frame["load_mw"].tolist() == list(range(100, 100 + len(times)))
+
+
+def test_bls_months_across(dropped_in):
+    months = pd.date_range("2024-01", periods=12, freq="MS")
+    rows = [["Series Id:", "CUUR0000SA0"], [], ["Year", *months.strftime("%b"), "HALF1"], [2024, *range(301, 313), 9]]
+    frame = dropped_in("cpi.xlsx", {"BLS Data Series": rows})
+    assert frame.set_index("period_start")["value"].to_dict() == dict(zip(months, range(301, 313), strict=True))
+
+
+def test_climdiv_leaves_out_the_months_to_come(dropped_in, tmp_path):
+    def line(element, *values):
+        return f"0060{element}2025" + "".join(f"{value:>7}" for value in values)
+
+    assert dropped_in("climdiv", line("01", "7.50", *["-9.99"] * 11), select={"state": "CT"})["value"].tolist() == [7.5]
+    (tmp_path / "inputs/climdiv").write_text(line("25", "900.", *["-9999."] * 11))
+    frame = dropped_in("climdiv-cddcst", line("26", "3.", *["-9999."] * 11), select={"state": "CT"})
+    assert frame[["hdd", "cdd"]].values.tolist() == [[900, 3]]

@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
+from statsmodels.datasets import longley
 
 from loadbook.common.horizon import Horizon
 from loadbook.project.settings import Settings
@@ -49,6 +50,22 @@ def test_nist_linear_regressions(shared_data, name):
     statistics = rows(output, "equations", "y").iloc[0]
     r_squared = statistics["r_squared" if statistics["has_constant"] else "uncentered_r_squared"]
     assert r_squared == pytest.approx(float(re.search(r"R-Squared\s+(\S+)", text)[1]), rel=1e-7)
+
+
+@pytest.mark.parametrize("ratio", [1, 0.1])
+def test_an_exact_quintic_is_recovered(ratio):
+    """NIST's Wampler1 and Wampler2, which are generated: their columns are nearly collinear."""
+    x, planted = np.arange(21.0), ratio ** np.arange(6)
+    output = fit(pd.DataFrame({"x": x, "y": np.polynomial.polynomial.polyval(x, planted)}), formula=powers(5))
+    np.testing.assert_allclose(coefficients(output, "y"), planted, rtol=1e-7)
+
+
+def test_longley_as_statsmodels_holds_it():
+    data = longley.load_pandas().data
+    output = fit(data.set_axis(["y", *"abcdef"], axis=1), formula="a + b + c + d + e + f")
+    certified = [-3482258.63459582, 15.0618722713733, -0.0358191792925910, -2.02022980381683, -1.03322686717359]
+    certified += [-0.0511041056535807, 1829.15146461355]
+    np.testing.assert_allclose(coefficients(output, "y"), certified, rtol=1e-7)
 
 
 R_CSS = [

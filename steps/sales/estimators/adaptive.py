@@ -52,7 +52,8 @@ def estimate_adaptive(design: Design, shared: SharedFits) -> Fit:
         components["customer_count_noise"] = from_counts
     metered_level = design.variables.case.metered_level
     if metered_level and options.metered_level and design.role == "sales" and design.target.is_log:
-        components["metered_level"] = metered_level * (np.arange(len(design.months)) >= design.variables.first_forecast)
+        ahead = np.arange(len(design.months)) >= design.variables.first_forecast
+        components["metered_level"] = np.where(ahead, metered_level, 0.0)
     terms = np.flatnonzero(np.isfinite(coefficients[: len(design.terms)]))
     variance = np.full(len(design.months), np.nan)
     weather_share = np.zeros(len(design.months))
