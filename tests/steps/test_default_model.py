@@ -129,6 +129,12 @@ def test_a_jump_in_the_last_month_widens_the_band_and_is_not_followed():
     assert (forecast(output, "sales_high_mwh") / forecast(output) > 1.3).all()
 
 
+@pytest.mark.parametrize(("start", "code"), [("2021-08", "level_shift"), ("2021-12", "outlier_discounted")])
+def test_a_jump_in_the_count_of_customers_is_a_note(start, code):
+    output = run(noisy(), CUSTOMERS * np.where(start <= MONTHS, 1.3, 1))
+    assert [each.severity for each in found(output, code, "customers")] == ["note"]
+
+
 def test_a_slump_that_passed_is_not_forecast_again():
     since = np.arange(len(MONTHS)) - MONTHS.get_loc("2019-09-01")
     assert error_pct(run(noisy() * (1 - 0.2 * (since >= 0) * 0.75 ** np.abs(since)))) < 1.5

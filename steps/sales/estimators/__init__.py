@@ -78,6 +78,8 @@ def _is_nothing(variables: SeriesVariables) -> bool:
     if variables.subject.role == "customers":
         if is_unknown and not has_ended:
             variables.warn("no_customer_counts", "There are no customer counts, so customers are forecast as 0.")
+    elif not is_sold.any() and _was_reported(variables):
+        variables.note("no_sales", "Its history was moved to the class that took it over, so sales are forecast as 0.")
     elif not is_sold.any() or is_unknown:
         variables.warn("no_sales", "There is no month of positive sales to fit, so sales are forecast as 0.")
     elif has_ended:
@@ -86,6 +88,11 @@ def _is_nothing(variables: SeriesVariables) -> bool:
             "series_ended", f"There have been no sales since {last}, so sales and customers are forecast as 0."
         )
     return bool(has_ended or is_unknown)
+
+
+def _was_reported(variables: SeriesVariables) -> bool:
+    """Whether it had sales before history was restated on the latest classes."""
+    return "reported_mwh" in variables.case.variable_names and bool((variables.column("reported_mwh") > 0).any())
 
 
 def _without_missing_customers(variables: SeriesVariables, equation: Equation) -> Equation:

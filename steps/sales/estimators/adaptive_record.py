@@ -12,7 +12,10 @@ from .adaptive_regressors import Regressors
 
 RECENT_MONTHS = 12
 LARGE_EVENT = 0.1
-"""An event is a warning if it is this recent and this large, as it then shapes the forecast's start."""
+"""An event is a warning if it is this recent and this large, as it then shapes the forecast's start.
+
+One in a count of customers is a note: the default sales equation passes over it, and the input checks give it a size.
+"""
 
 _SIZE_NAMES = {
     "noise": "noise_sd",
@@ -88,7 +91,8 @@ def _record_events(design: Design, fit: AdaptiveFit) -> dict[str, str]:
         if not found:
             continue
         since = last - (RECENT_MONTHS - 1 if name == "level_shifts" else 0)
-        is_pressing = any(month >= since and abs(size) > LARGE_EVENT for month, size in found.items())
+        is_large = any(month >= since and abs(size) > LARGE_EVENT for month, size in found.items())
+        is_pressing = is_large and design.role != "customers"
         if is_pressing and name == "outliers":
             message += " One is the last month: if it starts a new level, the forecast follows once the next is billed."
         (design.variables.warn if is_pressing else design.variables.note)(code, message, choices[name])
