@@ -1,4 +1,4 @@
-"""The order of the forecast's steps: prepare, one model task per territory and class, load, reconcile, publish."""
+"""The order of the forecast's steps: prepare, model each territory and class, load, reconcile, gate, publish."""
 
 from typing import Literal
 
@@ -7,7 +7,7 @@ from ..project.settings import Settings
 from ..project.snapshot import Snapshot
 from ..runner.runner import Runner
 from ..steps.territories import Territory
-from ..tasks import release
+from ..tasks import gate, release
 from ..tasks.territory import STAGES, TerritoryRun
 from .finish import Published, publish
 from .ingest import Ingested, ingest
@@ -62,5 +62,8 @@ def forecast(
         territories=territories,
         weather=weather,
     )
+    runner.wait("Reconciling", [built])
+    runner.finish()
+    gate.refuse_absurd_forecast(built.result.tables(), settings.checks)
     made = release.Forecast(None, weather, months, ingested.last_actual, settings.scenario_names)
     return publish(runner, snapshot, built, "forecast", made)

@@ -10,6 +10,7 @@ Acceptable = Literal[
     "class_renamed",
     "degree_days_scale",
     "driver_scale",
+    "forecast_breaks_from_history",
     "history_too_short",
     "load_clock",
     "load_scale",
