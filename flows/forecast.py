@@ -8,6 +8,7 @@ from ..project.snapshot import Snapshot
 from ..runner.runner import Runner
 from ..steps.territories import Territory
 from ..tasks import gate, release
+from ..tasks.across_territories import follow_forecasts
 from ..tasks.territory import STAGES, TerritoryRun
 from .finish import Published, publish
 from .ingest import Ingested, ingest
@@ -41,6 +42,7 @@ def forecast(
 
     for run in runs:
         run.hand_in(ingested.contents)
+    followed = follow_forecasts(runner, runs, ingested.contents)
     territories = [
         {
             "territory": run.territory.name,
@@ -56,7 +58,7 @@ def forecast(
     built = runner.submit(
         release.reconcile,
         "reconcile",
-        after=[handle for run in runs for handle in run.loads.values()],
+        after=[*followed, *(handle for run in runs for handle in run.loads.values())],
         store=runner.store,
         contents=ingested.contents,
         territories=territories,
