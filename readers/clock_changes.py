@@ -3,12 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from .table import Reading, Table
+from .table import RawTable, Reading
 
 HOUR = np.timedelta64(3600, "s")
 
 
-def to_utc(hours: pd.DataFrame, zone: str, ending: bool, table: Table, column: str, reading: Reading) -> pd.DataFrame:
+def to_utc(
+    hours: pd.DataFrame, zone: str, ending: bool, table: RawTable, column: str, reading: Reading
+) -> pd.DataFrame:
     """`hours` has series, day, local (the start), repeat and load, indexed by position in `table`. Adds `utc`."""
     hours = hours.assign(utc=_localized(hours["local"], zone))
     days = pd.DatetimeIndex(hours["day"].unique())
@@ -41,12 +43,12 @@ def _midnights(days: pd.DatetimeIndex, zone: str) -> pd.DatetimeIndex:
     return days.tz_localize(zone, ambiguous=np.ones(len(days), bool), nonexistent="shift_forward").tz_convert(None)
 
 
-def _mask(table: Table, positions: pd.Index) -> np.ndarray:
+def _mask(table: RawTable, positions: pd.Index) -> np.ndarray:
     return np.isin(np.arange(len(table.rows)), positions)
 
 
 def _spring(
-    rows: pd.DataFrame, real: pd.DatetimeIndex, zone: str, ending: bool, table: Table, column: str, reading: Reading
+    rows: pd.DataFrame, real: pd.DatetimeIndex, zone: str, ending: bool, table: RawTable, column: str, reading: Reading
 ) -> pd.DataFrame:
     skipped = np.isnat(rows["utc"].to_numpy())
     if not skipped.any():
@@ -77,7 +79,7 @@ def _spring(
 
 
 def _autumn(
-    rows: pd.DataFrame, real: pd.DatetimeIndex, zone: str, ending: bool, table: Table, reading: Reading
+    rows: pd.DataFrame, real: pd.DatetimeIndex, zone: str, ending: bool, table: RawTable, reading: Reading
 ) -> pd.DataFrame:
     twice = np.isnat(rows["utc"].to_numpy())
     if ending and len(rows) == len(real) and rows["local"].is_unique and twice.any():
@@ -99,7 +101,9 @@ def _autumn(
     return rows.assign(utc=_localized(rows["local"], zone, ~second))
 
 
-def _hour_25(rows: pd.DataFrame, real: pd.DatetimeIndex, repeated: int, table: Table, reading: Reading) -> pd.DataFrame:
+def _hour_25(
+    rows: pd.DataFrame, real: pd.DatetimeIndex, repeated: int, table: RawTable, reading: Reading
+) -> pd.DataFrame:
     """Hour 25 is the day's last in some files and the repeated hour in others. The smoother day tells which."""
     moved = rows.iloc[[*range(repeated + 1), len(rows) - 1, *range(repeated + 1, len(rows) - 1)]]
     is_repeat = (moved["load"].diff() ** 2).sum() < (rows["load"].diff() ** 2).sum()

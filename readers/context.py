@@ -9,7 +9,7 @@ from .dates import MONTHS
 from .fiscal import period_in
 from .headers import Meaning, meaning_of
 from .layout import NoTable
-from .table import Reading, Sheet, Table, each, quoted, repeated, text_of
+from .table import RawTable, Reading, Sheet, each, quoted, repeated, text_of
 from .units import is_unit_word, parse_unit, unit_in_title, words
 from .wide import Layout, year_of
 
@@ -17,7 +17,7 @@ _UNINFORMATIVE = {"", "sheet", "data", "table", "export", "report", "daily", "mo
 _ENERGY_UNITS = {"kwh", "mwh", "gwh"}
 
 
-def add_implied_keys(table: Table, sheet: Sheet, layout: Layout, reading: Reading) -> None:
+def add_implied_keys(table: RawTable, sheet: Sheet, layout: Layout, reading: Reading) -> None:
     """Adds the columns that have one value for every row."""
     spec, count = reading.spec, len(table.rows)
     for name, value in reading.options.constants.items():
@@ -40,7 +40,7 @@ def add_implied_keys(table: Table, sheet: Sheet, layout: Layout, reading: Readin
     reading.note("name_assumed", message, f"{sheet.source}: {quoted(name)}")
 
 
-def _implied_year(sheet: Sheet, table: Table, layout: Layout) -> str:
+def _implied_year(sheet: Sheet, table: RawTable, layout: Layout) -> str:
     """For months without a year."""
     if "year" in table.columns or not (year := year_of(sheet, layout)):
         return ""
@@ -82,7 +82,7 @@ def _unit_of(text: str, column: Column) -> str:
     return " ".join(word for word in words(text) if is_unit_word(word, "count")) if column.quantity == "count" else text
 
 
-def complete_units(table: Table, title: str, measure: Meaning, reading: Reading) -> None:
+def complete_units(table: RawTable, title: str, measure: Meaning, reading: Reading) -> None:
     """Where a header gives no unit, a `unit` column does, or else the title. `sales-units` is for `sales` alone."""
     present = [column for column in reading.spec.measures if column.name in table.columns]
     scaled = False

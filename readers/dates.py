@@ -10,7 +10,7 @@ import pandas as pd
 
 from ..common.errors import InputError
 from .numbers import is_missing
-from .table import Cell, Reading, Table, each, objects, quoted, text_of
+from .table import Cell, RawTable, Reading, each, objects, quoted, text_of
 
 FIRST_YEAR, LAST_YEAR = 1750, 2200
 EXCEL_EPOCH = datetime.datetime(1899, 12, 30)
@@ -109,7 +109,7 @@ def month_number(cell: Cell) -> int:
 
 
 def read_stamps(
-    table: Table, column: str, kind: str, reading: Reading, optional: bool = False
+    table: RawTable, column: str, kind: str, reading: Reading, optional: bool = False
 ) -> tuple[np.ndarray, np.ndarray]:
     """Each cell's first day, and the months that its label spans (0 for a day)."""
     codes, distinct = pd.factorize(table.columns[column])
@@ -128,7 +128,7 @@ def read_stamps(
     return days[codes], stamps[codes, 3]
 
 
-def _order(table: Table, column: str, kind: str, found: dict[Cell, dict[str, Stamp]], reading: Reading) -> str:
+def _order(table: RawTable, column: str, kind: str, found: dict[Cell, dict[str, Stamp]], reading: Reading) -> str:
     open_cells = {cell: options for cell, options in found.items() if options and "" not in options}
     if not open_cells:
         return ""
@@ -164,7 +164,7 @@ def _order(table: Table, column: str, kind: str, found: dict[Cell, dict[str, Sta
 
 
 def _check_not_half_converted(
-    table: Table, column: str, found: dict[Cell, dict[str, Stamp]], text: dict[Cell, dict[str, Stamp]]
+    table: RawTable, column: str, found: dict[Cell, dict[str, Stamp]], text: dict[Cell, dict[str, Stamp]]
 ) -> None:
     """A spreadsheet that expects the other order swaps day and month where it can, and leaves the rest as text."""
     typed = [cell for cell in found if isinstance(cell, datetime.datetime)]
@@ -194,7 +194,7 @@ def _regular(stamps: list[Stamp], kind: str) -> bool:
     return len(days) > 2 and bool(np.mean(np.diff(days) == 1) > 0.9)
 
 
-def _full_years(years: np.ndarray, table: Table, reading: Reading) -> np.ndarray:
+def _full_years(years: np.ndarray, table: RawTable, reading: Reading) -> np.ndarray:
     """70 to 99 are of the last century, unless an unbroken run of years carries across 69 and 70."""
     short = set(years[years < 100].tolist())
     if not short:
@@ -208,7 +208,7 @@ def _full_years(years: np.ndarray, table: Table, reading: Reading) -> np.ndarray
     return full
 
 
-def _with_parts(table: Table, column: str, parts: list[np.ndarray]) -> Table:
+def _with_parts(table: RawTable, column: str, parts: list[np.ndarray]) -> RawTable:
     """The table with `column` put together from separate cells, the year first."""
     years, *others = (each(cells, lambda cell: text_of(cell).removesuffix(".0")) for cells in parts)
     years = each(years, lambda year: f"{'20' if year < '70' else '19'}{year}" if re.fullmatch(r"\d\d", year) else year)
@@ -216,7 +216,7 @@ def _with_parts(table: Table, column: str, parts: list[np.ndarray]) -> Table:
     return table.with_only(column, joined)
 
 
-def read_days(table: Table, column: str, reading: Reading, optional: bool = False) -> np.ndarray:
+def read_days(table: RawTable, column: str, reading: Reading, optional: bool = False) -> np.ndarray:
     if column not in table.columns:
         table = _with_parts(table, column, [table.columns[part] for part in ("year", "month", "day")])
     days, spans = read_stamps(table, column, "date", reading, optional)
@@ -225,7 +225,7 @@ def read_days(table: Table, column: str, reading: Reading, optional: bool = Fals
     return days
 
 
-def read_months(table: Table, column: str, reading: Reading) -> np.ndarray:
+def read_months(table: RawTable, column: str, reading: Reading) -> np.ndarray:
     if "year" in table.columns and each(table.columns[column], month_number, int).any():
         months = each(table.columns[column], lambda cell: float(month_number(cell)) or cell)
         table = _with_parts(table, column, [table.columns["year"], months])
@@ -235,7 +235,7 @@ def read_months(table: Table, column: str, reading: Reading) -> np.ndarray:
     return days.astype("datetime64[M]")
 
 
-def read_periods(table: Table, series: np.ndarray, reading: Reading) -> tuple[np.ndarray, np.ndarray]:
+def read_periods(table: RawTable, series: np.ndarray, reading: Reading) -> tuple[np.ndarray, np.ndarray]:
     """Each period's first month and length. For full dates, a series' spacing gives the length."""
     cells = table.columns
     if "period" not in cells:
@@ -271,7 +271,7 @@ def _quarter_label(cell: Cell) -> Cell:
     return f"Q{text_of(cell)}" if text_of(cell) in ("1", "2", "3", "4") else cell
 
 
-def read_whole_numbers(table: Table, column: str, kind: str) -> np.ndarray:
+def read_whole_numbers(table: RawTable, column: str, kind: str) -> np.ndarray:
     """A year, a month of the year or an hour of the year."""
     low, high = {"year": (FIRST_YEAR, LAST_YEAR), "month_of_year": (1, 12), "hour_of_year": (0, 8784)}[kind]
 

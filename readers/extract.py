@@ -17,13 +17,13 @@ from .numbers import is_number
 from .period_totals import without_period_totals
 from .queue import requests
 from .rows import data_rows, fill_down
-from .table import Reading, Sheet, Table, each, listed, quoted
+from .table import RawTable, Reading, Sheet, each, listed, quoted
 from .units import words
 from .unpivot import by_measure, stacked
 from .wide import Layout, holds_values, title_of
 
 
-def extract(sheet: Sheet, reading: Reading) -> list[Table]:
+def extract(sheet: Sheet, reading: Reading) -> list[RawTable]:
     if sheet.whole_lines:
         sheet = split_on_spaces(sheet)
     layout = find_layout(sheet, reading)
@@ -49,7 +49,7 @@ def extract(sheet: Sheet, reading: Reading) -> list[Table]:
     return tables
 
 
-def _body(sheet: Sheet, layout: Layout, reading: Reading) -> tuple[Table, dict[int, np.ndarray]]:
+def _body(sheet: Sheet, layout: Layout, reading: Reading) -> tuple[RawTable, dict[int, np.ndarray]]:
     """The rows of data, with the columns of a wide layout under their positions; and the columns left unread."""
     spec, cells = reading.spec, sheet.cells[layout.first_row :]
     positions = layout.fixed | {str(position): position for position in (*layout.spread, *layout.addends)}
@@ -61,7 +61,7 @@ def _body(sheet: Sheet, layout: Layout, reading: Reading) -> tuple[Table, dict[i
             positions[key] = position
         elif (found := re.fullmatch("(.+?)(?:units?|uom)", header)) and found[1] in with_units:
             positions[f"{with_units[found[1]]} unit"] = position
-    table = Table(
+    table = RawTable(
         sheet.source,
         sheet.rows[layout.first_row :],
         {name: cells[:, position] for name, position in positions.items()},
@@ -91,7 +91,7 @@ def _body(sheet: Sheet, layout: Layout, reading: Reading) -> tuple[Table, dict[i
     return table, {position: cells[:, position] for position in layout.unused if position not in positions.values()}
 
 
-def _note_unread(table: Table, unread: dict[int, np.ndarray], layout: Layout, reading: Reading) -> list[str]:
+def _note_unread(table: RawTable, unread: dict[int, np.ndarray], layout: Layout, reading: Reading) -> list[str]:
     spec = reading.spec
     overflow = unread.get(max(position for position, header in enumerate(layout.headers) if header) + 1)
     if table.separator and overflow is not None and (split := each(overflow, is_number, bool)).any():
@@ -125,7 +125,7 @@ def _may_be_a_series(header: str, cells: np.ndarray, layout: Layout, reading: Re
     return wide and holds_values(cells, spec) and not is_derived(header) and "total" not in words(header)
 
 
-def _check_keys_are_known(table: Table, layout: Layout, ignored: list[str], reading: Reading) -> None:
+def _check_keys_are_known(table: RawTable, layout: Layout, ignored: list[str], reading: Reading) -> None:
     """Dates that repeat in a table with no class or station mean that its header was not recognised."""
     spec = reading.spec
     if not ignored or spec.across in ("", *table.columns, *reading.options.constants):
@@ -139,7 +139,7 @@ def _check_keys_are_known(table: Table, layout: Layout, ignored: list[str], read
         )
 
 
-def _find_unread_key(table: Table, unread: dict[int, np.ndarray], layout: Layout, reading: Reading) -> None:
+def _find_unread_key(table: RawTable, unread: dict[int, np.ndarray], layout: Layout, reading: Reading) -> None:
     """Classes that repeat may differ in a column of text that was not read."""
     labels = {place: cells for place, cells in unread.items() if not holds_values(cells, reading.spec)}
     if reading.spec.name == "sales" and labels and _repeats(table, reading):
@@ -147,7 +147,7 @@ def _find_unread_key(table: Table, unread: dict[int, np.ndarray], layout: Layout
         table.hints.unread_key = next(telling, "")
 
 
-def _repeats(table: Table, reading: Reading, *more_keys: np.ndarray) -> str:
+def _repeats(table: RawTable, reading: Reading, *more_keys: np.ndarray) -> str:
     """Where rows repeat the keys of earlier ones, if many do."""
     keys = [name for name, column in reading.spec.by_name.items() if column.kind != "number" and name != "value"]
     columns = [*(table.columns[name] for name in keys if name in table.columns), *more_keys]

@@ -10,7 +10,7 @@ import pandas as pd
 
 from ..common.errors import InputError
 from .dates import MONTHS, month_number
-from .table import Cell, Reading, Table, each, objects, place_of, quoted, text_of
+from .table import Cell, RawTable, Reading, each, objects, place_of, quoted, text_of
 
 ADJUSTS = "adjusts"
 """A column that marks the rows of an adjustment period, such as period 13. Their month is the year's last."""
@@ -100,7 +100,7 @@ def _label_in_one_cell(cell: Cell) -> _Label | None:
     return next(filter(None, (_label(found["year"], found["part"]) for found in matches)), None)
 
 
-def in_calendar_months(table: Table, title: str, reading: Reading) -> None:
+def in_calendar_months(table: RawTable, title: str, reading: Reading) -> None:
     """If the table's months are fiscal, rewrites them as calendar months."""
     if reading.spec.time.kind != "month":
         _warn_of_fiscal_years(table, reading)
@@ -126,14 +126,14 @@ def in_calendar_months(table: Table, title: str, reading: Reading) -> None:
         table.columns[ADJUSTS] = adjusts
 
 
-def _warn_of_fiscal_years(table: Table, reading: Reading) -> None:
+def _warn_of_fiscal_years(table: RawTable, reading: Reading) -> None:
     times = (table.header(name) for name in (reading.spec.time.name, "year") if name in table.columns)
     for header in filter(is_fiscal, times):
         message = "Fiscal years were read as calendar years. Only monthly inputs are converted: give months instead."
         reading.note("fiscal_years", message, f"{table.source}: {quoted(header)}", "warning")
 
 
-def _are_fiscal(labels: list[_Label], has_years: bool, table: Table, title: str, reading: Reading) -> bool:
+def _are_fiscal(labels: list[_Label], has_years: bool, table: RawTable, title: str, reading: Reading) -> bool:
     years, header = reading.options.years, table.header("month").lower()
     has_periods = any(label.is_period or (label.number > 12 and has_years and "per" in header) for label in labels)
     if years == "calendar":
@@ -178,7 +178,7 @@ def _wraps_at(labels: list[_Label]) -> int | None:
     return None if len(starts) > 1 or 1 in starts else max(starts, default=0)
 
 
-def _counts_periods(labels: list[_Label], wraps: bool, table: Table, title: str, reading: Reading) -> bool:
+def _counts_periods(labels: list[_Label], wraps: bool, table: RawTable, title: str, reading: Reading) -> bool:
     """Whether the number 1 is the fiscal year's first month, and not January."""
     header = table.header("month").lower()
     if reading.options.fiscal_periods is not None:
@@ -221,7 +221,7 @@ def _start_in_title(title: str) -> int:
     return 0
 
 
-def _first_month(wraps_at: int | None, table: Table, title: str, reading: Reading) -> int:
+def _first_month(wraps_at: int | None, table: RawTable, title: str, reading: Reading) -> int:
     """The file's own word for it comes before the project's `fiscal_year_start`."""
     shown = _start_in_title(f"{title} {table.header('year')}") or wraps_at
     start = shown or reading.fiscal_year_start

@@ -11,7 +11,7 @@ import pyarrow as pa
 from .clock_changes import HOUR, to_utc
 from .dates import BEFORE_CLOCK, CLOCK, EXCEL_EPOCH, read_days
 from .intervals import is_energy, place_in_hour, whole_numbers, with_interval_times
-from .table import Cell, Reading, Table, each, objects, text_of
+from .table import Cell, RawTable, Reading, each, objects, text_of
 from .units import words
 
 ZONE_HOURS = {"z": 0, "utc": 0, "gmt": 0, "est": -5, "edt": -4, "cst": -6, "cdt": -5, "mst": -7, "mdt": -6}
@@ -64,7 +64,7 @@ def _hour(digits: str, half: str | None) -> int:
 
 
 def read_hours(
-    table: Table, series: np.ndarray, values: dict[str, np.ndarray], reading: Reading
+    table: RawTable, series: np.ndarray, values: dict[str, np.ndarray], reading: Reading
 ) -> tuple[np.ndarray, np.ndarray, dict[str, object]]:
     """Rows of the table, the UTC hour that each is in, and for shorter intervals their `minute` and `minutes` long.
 
@@ -142,7 +142,7 @@ def _with_offsets(distinct: np.ndarray) -> np.ndarray | None:
     return instants if not (instants.astype(int) % 3600).any() and 1750 <= years.min() <= years.max() <= 2200 else None
 
 
-def _days(table: Table, column: str, own: np.ndarray, reading: Reading) -> np.ndarray:
+def _days(table: RawTable, column: str, own: np.ndarray, reading: Reading) -> np.ndarray:
     if (own != "").any():
         if (own == "").any():
             raise table.error(column, own == "", "has no date, unlike other rows. Add it.")
@@ -159,7 +159,7 @@ def _closes_day(series: np.ndarray, days: np.ndarray, minutes: np.ndarray) -> np
     return (minutes == 0) & (follows.sum() > 0.8 * (minutes == 0).sum())
 
 
-def _is_ending(table: Table, column: str, minutes: np.ndarray | None, reading: Reading) -> bool:
+def _is_ending(table: RawTable, column: str, minutes: np.ndarray | None, reading: Reading) -> bool:
     if reading.options.hour_ending is not None:
         return reading.options.hour_ending
     if table.hints.hour_ending is not None:

@@ -7,21 +7,21 @@ import pandas as pd
 
 from ..common.errors import InputError
 from .numbers import rough_amount
-from .table import Reading, Table, each, listed, place_of
+from .table import RawTable, Reading, each, listed, place_of
 from .units import bases_in
 
 _DAY_MINUTES = 24 * 60
 _LENGTHS = (1, 5, 10, 15, 20, 30, 60)
 
 
-def whole_numbers(table: Table, column: str, low: int, high: int) -> np.ndarray:
+def whole_numbers(table: RawTable, column: str, low: int, high: int) -> np.ndarray:
     values = each(table.columns[column], rough_amount, float)
     if (bad := ~((values >= low) & (values <= high) & (values % 1 == 0))).any():
         raise table.error(column, bad, f"is not a whole number from {low} to {high}. Correct it.")
     return values.astype(int)
 
 
-def with_interval_times(table: Table) -> Table:
+def with_interval_times(table: RawTable) -> RawTable:
     """The `interval` column as the time: it holds times, or numbers each day's intervals from 1."""
     columns = dict(table.columns)
     cells, header = columns.pop("interval"), table.header("interval")
@@ -33,7 +33,7 @@ def with_interval_times(table: Table) -> Table:
 
 
 def place_in_hour(
-    table: Table, column: str, days: np.ndarray, minutes: np.ndarray, offsets: np.ndarray, ending: bool
+    table: RawTable, column: str, days: np.ndarray, minutes: np.ndarray, offsets: np.ndarray, ending: bool
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """For each time: the start of its hour after midnight, the start of its interval after that, and its length.
 
@@ -63,7 +63,7 @@ def place_in_hour(
     return start - start % 60, start % 60, length
 
 
-def is_energy(table: Table, column: str) -> np.ndarray | bool:
+def is_energy(table: RawTable, column: str) -> np.ndarray | bool:
     """Whether its cells are in kWh or the like: over an interval, that is not the same number as the load."""
     units = table.units.get(column, "")
     if isinstance(units, str):

@@ -6,7 +6,7 @@ import numpy as np
 
 from .headers import is_time_of_use, labelled_meaning
 from .numbers import read_numbers, rough_amount
-from .table import Reading, Table, listed, objects, quoted
+from .table import RawTable, Reading, listed, objects, quoted
 from .units import bases_in
 from .wide import Layout
 
@@ -29,7 +29,7 @@ def claim_sum_of_parts(head: list[list[str]], layout: Layout, reading: Reading) 
         layout.addends = parts
 
 
-def add_up_parts(table: Table, layout: Layout, reading: Reading) -> None:
+def add_up_parts(table: RawTable, layout: Layout, reading: Reading) -> None:
     if not layout.addends:
         return
     sales = reading.spec.by_name["sales_mwh"]

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..common.errors import InputError
 from ..common.inputs import Column
-from .table import Cell, Reading, Table, listed, objects, quoted, text_of
+from .table import Cell, RawTable, Reading, listed, objects, quoted, text_of
 from .units import Unit, choices, convert, parse_unit, unit_name
 
 MISSING_MARKS = frozenset(
@@ -59,7 +59,7 @@ def _value(text: str, mark: str) -> float:
     return sign * float(digits.replace("," if mark == "." else ".", "").replace(",", "."))
 
 
-def read_numbers(table: Table, columns: list[Column], reading: Reading) -> dict[str, np.ndarray]:
+def read_numbers(table: RawTable, columns: list[Column], reading: Reading) -> dict[str, np.ndarray]:
     """Each column in its tidy unit. One that cannot settle its decimal mark follows the others.
 
     The table is left with the units that its cells were taken to be in.
@@ -119,7 +119,7 @@ def _marks_for(text: str) -> str:
 
 
 def decimal_marks(
-    table: Table, columns: list[Column], distinct: dict[str, np.ndarray], reading: Reading
+    table: RawTable, columns: list[Column], distinct: dict[str, np.ndarray], reading: Reading
 ) -> dict[str, str]:
     settled: dict[str, str] = {}
     doubtful: dict[str, str] = {}
@@ -161,7 +161,7 @@ def decimal_marks(
 
 
 def _parsed(
-    table: Table, column: Column, codes: np.ndarray, distinct: np.ndarray, mark: str, reading: Reading
+    table: RawTable, column: Column, codes: np.ndarray, distinct: np.ndarray, mark: str, reading: Reading
 ) -> np.ndarray:
     own_marks = {text.strip().lower() for text in reading.options.missing}
 
@@ -186,7 +186,7 @@ def _parsed(
 
 
 def _note_missing(
-    table: Table, column: Column, codes: np.ndarray, distinct: np.ndarray, missing: np.ndarray, reading: Reading
+    table: RawTable, column: Column, codes: np.ndarray, distinct: np.ndarray, missing: np.ndarray, reading: Reading
 ) -> None:
     if (marked := missing & (distinct != "")).any():
         shown = listed(quoted(cell) for cell in distinct[marked])
@@ -200,7 +200,7 @@ def _unit_of_cell(cell: Cell) -> str:
 
 
 def _in_tidy_unit(
-    values: np.ndarray, labels: np.ndarray | str, table: Table, column: Column, reading: Reading
+    values: np.ndarray, labels: np.ndarray | str, table: RawTable, column: Column, reading: Reading
 ) -> np.ndarray:
     for label in [labels] if isinstance(labels, str) else pd.unique(labels):
         which = (labels == label) & ~np.isnan(values)

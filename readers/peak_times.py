@@ -8,7 +8,7 @@ import pandas as pd
 from .dates import month_number, read_days, read_months, readings
 from .hours import ENDING, Clock, clock_of, zone_in
 from .numbers import is_missing
-from .table import Cell, Reading, Table, each, objects, repeated, text_of
+from .table import Cell, RawTable, Reading, each, objects, repeated, text_of
 from .units import words
 
 _COLUMNS = ("peak_date", "peak_time", "peak_hour")
@@ -16,7 +16,7 @@ _RANGE = re.compile(r"(?:^|(?<=\s))\d\d?(?::?\d\d)? ?(?:[ap]m)? ?(?:[-–]|to) ?
 _DAY_AND_MONTH = re.compile(r"(\d\d?|[a-z]{3,9})[-/. ]+(\d\d?|[a-z]{3,9})\.?")
 
 
-def with_peak_times(table: Table, reading: Reading) -> Table:
+def with_peak_times(table: RawTable, reading: Reading) -> RawTable:
     """`peak_time` in its normal form: the start of the hour, or only the day, or blank. It may supply the month."""
     given = [name for name in _COLUMNS if name in table.columns]
     if "month" in table.columns and _month_is_peak_date(table, given):
@@ -50,7 +50,7 @@ def with_peak_times(table: Table, reading: Reading) -> Table:
     return table
 
 
-def _month_is_peak_date(table: Table, given: list[str]) -> bool:
+def _month_is_peak_date(table: RawTable, given: list[str]) -> bool:
     """A file with one `Date` and an hour has no other month."""
     if "peak_date" in given or not {"date", "datetime"} & set(words(table.header("month"))):
         return False
@@ -59,7 +59,7 @@ def _month_is_peak_date(table: Table, given: list[str]) -> bool:
     return bool(given or timed) and not all(stamp.span_months or stamp.day == 1 for stamp in stamps)
 
 
-def _split(table: Table, column: str, row: int, cell: Cell) -> tuple[Cell, Clock | None, bool]:
+def _split(table: RawTable, column: str, row: int, cell: Cell) -> tuple[Cell, Clock | None, bool]:
     """A cell's day, its time, and whether it says that the time ends the hour."""
     if is_missing(cell) or re.fullmatch(r"(?i)(mon|tue|wed|thu|fri|sat|sun)[a-z]*", text_of(cell)):
         return "", None, False
@@ -83,7 +83,7 @@ def _split(table: Table, column: str, row: int, cell: Cell) -> tuple[Cell, Clock
     return clock.day, None if is_bare_date else clock, is_end
 
 
-def _dates(table: Table, column: str, days: np.ndarray, reading: Reading) -> np.ndarray:
+def _dates(table: RawTable, column: str, days: np.ndarray, reading: Reading) -> np.ndarray:
     """The row's month gives a day the month or year that it lacks, and tells 7/3 from 3/7."""
     if "month" in table.columns:
         days = objects(map(_completed, days, read_months(table, "month", reading)))
@@ -106,7 +106,7 @@ def _completed(day: str, month: np.datetime64) -> str:
     return day
 
 
-def _hours_end(table: Table, column: str, clocks: np.ndarray, marked: np.ndarray, reading: Reading) -> bool:
+def _hours_end(table: RawTable, column: str, clocks: np.ndarray, marked: np.ndarray, reading: Reading) -> bool:
     if reading.options.hour_ending is not None:
         return reading.options.hour_ending
     header = set(words(table.header(column)))

@@ -9,12 +9,12 @@ from .dates import readings
 from .fiscal import fiscal_month_in, is_year_label, period_in
 from .headers import meaning_of
 from .numbers import rough_amount
-from .table import Cell, Reading, Table, each, listed, objects, quoted, repeated, text_of
+from .table import Cell, RawTable, Reading, each, listed, objects, quoted, repeated, text_of
 
 _LONGEST_YEAR_PERIODS = 13
 
 
-def without_period_totals(table: Table, reading: Reading) -> Table:
+def without_period_totals(table: RawTable, reading: Reading) -> RawTable:
     """Leaves out a `2023` or a `Q1` that is the sum of the months beside it. Any other is left to be refused."""
     if reading.spec.main != "sales_mwh" or "month" not in table.columns:
         return table
@@ -54,7 +54,7 @@ def _is_quarter_or_year(cell: Cell) -> bool:
     return bool(readings(cell) or is_year_label(text_of(cell)) or re.fullmatch(r"(?i)q(tr)? ?[1-4]", text_of(cell)))
 
 
-def _energy(table: Table, reading: Reading) -> np.ndarray:
+def _energy(table: RawTable, reading: Reading) -> np.ndarray:
     cells = table.columns.get("sales_mwh", table.columns.get("value", repeated("", len(table.rows))))
     amounts = np.nan_to_num(each(cells, rough_amount, float))
     if "measure" not in table.columns:

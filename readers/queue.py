@@ -8,7 +8,7 @@ from ..common.names import fold
 from .dates import read_stamps
 from .numbers import is_missing, is_number
 from .rows import is_total, total_of
-from .table import Cell, Reading, Table, each, listed, quoted, text_of
+from .table import Cell, RawTable, Reading, each, listed, quoted, text_of
 from .units import words
 
 _UNDATED = {"tbd", "tba", "tbc", "unknown", "pending", "to be determined", "not set"}
@@ -16,7 +16,7 @@ _PARTS_OF_YEAR = {"early": 1, "h1": 1, "1h": 1, "spring": 4, "summer": 6, "mid":
 _PARTS_OF_YEAR |= {"fall": 10, "autumn": 10, "late": 10, "end": 12, "end of": 12}
 
 
-def requests(table: Table, reading: Reading) -> np.ndarray:
+def requests(table: RawTable, reading: Reading) -> np.ndarray:
     """Which rows to keep. A date does not tell, since a request may have none."""
     project, stage, start, mw = (
         each(table.columns[name], text_of) if name in table.columns else np.full(len(table.rows), "", object)
@@ -37,7 +37,7 @@ def requests(table: Table, reading: Reading) -> np.ndarray:
     return ~dropped
 
 
-def read_milestones(table: Table, column: str, reading: Reading) -> np.ndarray:
+def read_milestones(table: RawTable, column: str, reading: Reading) -> np.ndarray:
     """Each cell's month, or the first month of its quarter or year. `TBD` is blank."""
     cells = table.columns[column]
     plain = each(cells, _plain)
@@ -59,7 +59,7 @@ def _plain(cell: Cell) -> Cell:
     return f"{year[0]}-{part:02}" if year and part else cell
 
 
-def with_ramps_in_months(table: Table, numbers: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+def with_ramps_in_months(table: RawTable, numbers: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
     if "ramp_months" in numbers and {"year", "years", "yr", "yrs"} & set(words(table.header("ramp_months"))):
         return numbers | {"ramp_months": 12 * numbers["ramp_months"]}
     return numbers

@@ -23,7 +23,7 @@ from .rate_codes import Codes, check_rows_differ_by_key, code_columns, read_code
 from .rows import without_named_totals
 from .sae import read_sae
 from .selection import select
-from .table import Reading, Table, listed, place_of, quoted
+from .table import RawTable, Reading, listed, place_of, quoted
 from .tidy import check_renames, tidy_frame, with_same_labels
 from .totals import without_totals
 from .units import choices, parse_unit
@@ -68,7 +68,7 @@ def read_input(
     return Output({name: tidy, "read_as": read_as, **others}, reading.findings())
 
 
-def _tidy(tables: list[Table], codes: Codes, reading: Reading) -> pd.DataFrame:
+def _tidy(tables: list[RawTable], codes: Codes, reading: Reading) -> pd.DataFrame:
     spec, source = reading.spec, tables[0].source
     tables = select(tables, reading)
     by_arithmetic = spec.across == "customer_class"
@@ -118,9 +118,9 @@ def _check_options(reading: Reading) -> None:
             )
 
 
-def _tables(root: Path, path: Path, codes: Codes, reading: Reading) -> list[Table]:
+def _tables(root: Path, path: Path, codes: Codes, reading: Reading) -> list[RawTable]:
     """A table of rate codes is added to `codes`."""
-    tables: list[Table] = []
+    tables: list[RawTable] = []
     refusals: list[tuple[str, NoTable]] = []
     publisher, has_codes = None, False
     for sheet in open_sheets(root, path, reading):

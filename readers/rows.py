@@ -10,7 +10,7 @@ from ..common.names import fold
 from .dates import MONTHS
 from .hours import ZONE_HOURS
 from .numbers import is_missing, is_number, rough_amount
-from .table import Cell, Reading, Table, each, listed, quoted, repeated, text_of
+from .table import Cell, RawTable, Reading, each, listed, quoted, repeated, text_of
 
 _DIGITS = re.compile(r"\d[\d\s/:.,+TZ-]*")
 _TIME_WORDS = {*MONTHS, *ZONE_HOURS, "q", "qtr", "m", "t", "am", "pm", "a", "p", "he", "hb", "h", "hr", "dst", "x"}
@@ -40,7 +40,7 @@ def is_time(cell: Cell) -> bool:
 
 
 def data_rows(
-    table: Table, anchor: str, values: list[str], header: list[str], cells: np.ndarray, reading: Reading
+    table: RawTable, anchor: str, values: list[str], header: list[str], cells: np.ndarray, reading: Reading
 ) -> np.ndarray:
     """Which rows to keep. One that has numbers and no sign of being a total stays, to be refused with its cause.
 
@@ -84,12 +84,12 @@ def _is_summary(cell: Cell) -> bool:
     return isinstance(cell, str) and bool(_SUMMARY.search(cell))
 
 
-def _sums_column(table: Table, values: list[str], index: int, keep: np.ndarray) -> bool:
+def _sums_column(table: RawTable, values: list[str], index: int, keep: np.ndarray) -> bool:
     columns = (each(table.columns[name], rough_amount, float) for name in values)
     return any(np.isclose(np.nansum(column[:index][keep[:index]]), column[index], rtol=1e-4) for column in columns)
 
 
-def fill_down(table: Table, names: list[str], reading: Reading) -> None:
+def fill_down(table: RawTable, names: list[str], reading: Reading) -> None:
     """A pivot table writes a label once above its rows. A few blanks are a mistake, and are left to be refused."""
     for name in names:
         blank = table.columns[name] == ""
@@ -104,7 +104,7 @@ def is_total(name: str) -> bool:
     return bool(_TOTAL.fullmatch(fold(name.replace("_", " "))))
 
 
-def without_named_totals(tables: list[Table], reading: Reading, columns: Sequence[str] = _PARTS) -> list[Table]:
+def without_named_totals(tables: list[RawTable], reading: Reading, columns: Sequence[str] = _PARTS) -> list[RawTable]:
     """Leaves out `Total` and `Solar total` beside their parts, going by their names alone."""
     distinct = {
         column: {cell for table in tables if column in table.columns for cell in pd.unique(table.columns[column])}
@@ -117,11 +117,11 @@ def without_named_totals(tables: list[Table], reading: Reading, columns: Sequenc
     return tables
 
 
-def _without(tables: list[Table], column: str, totals: set[Cell], reading: Reading) -> list[Table]:
+def _without(tables: list[RawTable], column: str, totals: set[Cell], reading: Reading) -> list[RawTable]:
     """A class whose only region is `Total` has no parts, and keeps its rows as a class with no regions."""
     within = [] if column == "territory" else [name for name in ("territory", "customer_class") if name != column]
 
-    def groups(table: Table) -> np.ndarray:
+    def groups(table: RawTable) -> np.ndarray:
         names = (
             each(table.columns[name], lambda cell: fold(text_of(cell)) + "\n")
             for name in within

@@ -7,13 +7,13 @@ from ..common.errors import InputError
 from ..common.names import fold, suggest
 from .rows import is_total
 from .states import state_code
-from .table import Cell, Reading, Table, each, listed, objects, text_of
+from .table import Cell, RawTable, Reading, each, listed, objects, text_of
 
 AREAS = ("utility", "state", "zone")
 """Columns of which the user must choose a value, if they have several."""
 
 
-def select(tables: list[Table], reading: Reading) -> list[Table]:
+def select(tables: list[RawTable], reading: Reading) -> list[RawTable]:
     wanted = {key: names for key, names in reading.options.select.items() if names}
     tables = _states_or_utilities(tables, "utility" in wanted, reading)
     several = []
@@ -32,7 +32,7 @@ def select(tables: list[Table], reading: Reading) -> list[Table]:
     return tables
 
 
-def _states_or_utilities(tables: list[Table], by_utility: bool, reading: Reading) -> list[Table]:
+def _states_or_utilities(tables: list[RawTable], by_utility: bool, reading: Reading) -> list[RawTable]:
     """A state's sales include its utilities', so files of the two kinds are never read together."""
     stated = [table for table in tables if "state" in table.columns]
     skipped = [table for table in stated if ("utility" in table.columns) != by_utility]
@@ -48,12 +48,12 @@ def _key(key: str, cell: Cell) -> str:
     return fold(state_code(text_of(cell)) if key == "state" else text_of(cell))
 
 
-def _column(table: Table, key: str) -> str:
+def _column(table: RawTable, key: str) -> str:
     """A `utility` header in an ordinary file has been read as the territory."""
     return "territory" if key not in table.columns and fold(table.header("territory")) == key else key
 
 
-def _chosen(tables: list[Table], key: str, names: list[str], reading: Reading) -> list[Table]:
+def _chosen(tables: list[RawTable], key: str, names: list[str], reading: Reading) -> list[RawTable]:
     setting = reading.setting(f"select.{key}")
     holders = [table for table in tables if _column(table, key) in table.columns]
     if not holders:
@@ -91,7 +91,7 @@ def _chosen(tables: list[Table], key: str, names: list[str], reading: Reading) -
     return [table for table in kept if len(table.rows)]
 
 
-def _choices(tables: list[Table], key: str) -> list[str]:
+def _choices(tables: list[RawTable], key: str) -> list[str]:
     names: dict[str, str] = {}
     for table in tables:
         cells = table.columns[_column(table, key)]
@@ -100,7 +100,7 @@ def _choices(tables: list[Table], key: str) -> list[str]:
     return sorted(name for name in names.values() if name)
 
 
-def _only_one(tables: list[Table], key: str, reading: Reading) -> list[Table]:
+def _only_one(tables: list[RawTable], key: str, reading: Reading) -> list[RawTable]:
     """With nothing selected: a system's total if the file has one, or else the only value that there is."""
     kept = []
     zones = {zone for table in tables if key == "zone" for zone in pd.unique(table.columns.get(key, objects([])))}

@@ -94,7 +94,7 @@ class Hints:
 
 
 @dataclass
-class Table:
+class RawTable:
     """Cells under loadbook's column names, one row per observation, not yet converted."""
 
     source: str

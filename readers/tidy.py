@@ -18,12 +18,12 @@ from .intervals import averaged_to_hours
 from .numbers import read_numbers
 from .peak_times import with_peak_times
 from .queue import read_milestones, with_ramps_in_months
-from .table import Cell, Reading, Table, each, listed, quoted, text_of
+from .table import Cell, RawTable, Reading, each, listed, quoted, text_of
 
 _TIME = "datetime64[us]"
 
 
-def tidy_frame(tables: list[Table], reading: Reading) -> pd.DataFrame:
+def tidy_frame(tables: list[RawTable], reading: Reading) -> pd.DataFrame:
     """Tables with the same measures go one below another; those with different measures, side by side."""
     if reading.spec.name == "monthly_peaks":
         tables = [with_peak_times(table, reading) for table in tables]
@@ -91,7 +91,7 @@ def check_renames(source: str, reading: Reading) -> None:
             )
 
 
-def spellings_of(tables: list[Table], reading: Reading) -> dict[str, dict[Cell, str]]:
+def spellings_of(tables: list[RawTable], reading: Reading) -> dict[str, dict[Cell, str]]:
     """For each text column, the one spelling that each cell gets: the commonest of those that differ only in case."""
     renamed = {name_key(old): new for old, new in reading.options.rename.items()}
     result = {}
@@ -118,7 +118,7 @@ def spellings_of(tables: list[Table], reading: Reading) -> dict[str, dict[Cell, 
     return result
 
 
-def _typed(table: Table, spellings: dict[str, dict[Cell, str]], reading: Reading) -> pd.DataFrame:
+def _typed(table: RawTable, spellings: dict[str, dict[Cell, str]], reading: Reading) -> pd.DataFrame:
     spec = reading.spec
     given = [column for column in spec.columns if column.name in table.columns]
     data = labels_of(table, spellings, reading)
@@ -162,7 +162,7 @@ def _typed(table: Table, spellings: dict[str, dict[Cell, str]], reading: Reading
     return pd.DataFrame(times | text | values | {"source": table.source, "row": table.rows[rows]}, copy=False)
 
 
-def labels_of(table: Table, spellings: dict[str, dict[Cell, str]], reading: Reading) -> dict[str, pd.Categorical]:
+def labels_of(table: RawTable, spellings: dict[str, dict[Cell, str]], reading: Reading) -> dict[str, pd.Categorical]:
     """The table's text columns. A class of sales may be blank for now: its row may be a total, or have a rate code."""
     return {
         column.name: _text(table, column, spellings[column.name], column.required and reading.spec.name != "sales")
@@ -171,7 +171,7 @@ def labels_of(table: Table, spellings: dict[str, dict[Cell, str]], reading: Read
     }
 
 
-def _text(table: Table, column: Column, spelling: dict[Cell, str], required: bool) -> pd.Categorical:
+def _text(table: RawTable, column: Column, spelling: dict[Cell, str], required: bool) -> pd.Categorical:
     cells = table.columns[column.name]
     codes, distinct = pd.factorize(cells)
     if required and "" in distinct:

@@ -10,11 +10,11 @@ import pandas as pd
 from ..common.names import fold
 from .headers import Meaning, meaning_of
 from .layout import NoTable
-from .table import Reading, Table, listed, objects, quoted, repeated, text_of
+from .table import RawTable, Reading, listed, objects, quoted, repeated, text_of
 from .wide import Layout
 
 
-def stacked(table: Table, layout: Layout, measure: Meaning, reading: Reading) -> Table:
+def stacked(table: RawTable, layout: Layout, measure: Meaning, reading: Reading) -> RawTable:
     """The wide columns one below another."""
     by_name = layout.spread_key == reading.spec.across and "measure" not in table.columns
     blocks = _blocks(layout, measure.column if by_name else "value")
@@ -48,7 +48,7 @@ def _blocks(layout: Layout, unlabelled: str) -> list[dict[str, int]]:
     return list(blocks.values())
 
 
-def by_measure(table: Table, measure: Meaning, reading: Reading) -> list[Table]:
+def by_measure(table: RawTable, measure: Meaning, reading: Reading) -> list[RawTable]:
     """Gives the `value` column its real name, or splits it among the measures that the `measure` column names."""
     names = {column.name for column in reading.spec.measures}
     if "value" in names:

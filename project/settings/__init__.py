@@ -99,17 +99,17 @@ class Settings(Section):
     def for_series(self, customer_class: str, region: str) -> SeriesSettings:
         """`class_defaults`, then the class, then the region."""
         series = self.class_defaults
-        for layer in self._layers(customer_class, region):
-            series = series.overlaid({key: value for key, value in layer.given().items() if key != "regions"})
+        for override in self._overrides(customer_class, region):
+            series = series.overlaid({key: value for key, value in override.given().items() if key != "regions"})
         return series
 
     def weather_for(self, customer_class: str, region: str) -> WeatherSettings:
         weather = self.weather
-        for layer in (self.class_defaults, *self._layers(customer_class, region)):
-            weather = weather.overlaid(layer.weather)
+        for override in (self.class_defaults, *self._overrides(customer_class, region)):
+            weather = weather.overlaid(override.weather)
         return weather
 
-    def _layers(self, customer_class: str, region: str) -> list[SeriesSettings]:
+    def _overrides(self, customer_class: str, region: str) -> list[SeriesSettings]:
         own = lookup(self.classes, customer_class)
         regional = lookup(own.regions, region) if own else None
-        return [layer for layer in (own, regional) if layer]
+        return [override for override in (own, regional) if override]

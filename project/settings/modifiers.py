@@ -235,7 +235,7 @@ class _Tabled(_Counted):
         return self
 
 
-class Table(_Tabled):
+class TableModifier(_Tabled):
     """Any layer as a table of energy, negative where it lowers load, and a shape (flat by default)."""
 
     kind: Literal["table"] = Field(description="A layer given as a table and a shape.")
@@ -342,7 +342,7 @@ Modifier = Annotated[
     | SelfGeneration
     | Electrification
     | Efficiency
-    | Table
+    | TableModifier
     | DemandResponse
     | Climate
     | Project

@@ -15,7 +15,7 @@ from ...common.errors import InputError
 from ...common.inputs import Column
 from ..files import parquet_cells
 from ..numbers import decimal_marks, read_numbers
-from ..table import Hints, Reading, Sheet, Table, listed, objects, quoted
+from ..table import Hints, RawTable, Reading, Sheet, listed, objects, quoted
 from ..wide import Layout
 
 _MOST_DISTINCT = 200_000
@@ -39,8 +39,8 @@ class FileCells:
         self.headers = {name: layout.headers[position] for name, position in layout.fixed.items()}
         self.units = {name: meaning.unit for name, meaning in layout.meanings.items() if meaning.unit}
 
-    def table(self, rows: np.ndarray, columns: dict[str, np.ndarray]) -> Table:
-        return Table(self.source, rows, columns, dict(self.units), self.headers, self.separator, Hints(private=True))
+    def table(self, rows: np.ndarray, columns: dict[str, np.ndarray]) -> RawTable:
+        return RawTable(self.source, rows, columns, dict(self.units), self.headers, self.separator, Hints(private=True))
 
 
 class Distinct:
@@ -84,7 +84,7 @@ class Distinct:
             codes, distinct = days.indices.to_numpy()[codes], pa.chunked_array([days.dictionary])
         return codes, np.asarray(parquet_cells(distinct), dtype=object)
 
-    def table(self) -> Table:
+    def table(self) -> RawTable:
         """A row for each combination, placed where it first came."""
         columns = {name: objects(key[index] for key in self._ids) for index, name in enumerate(self.names)}
         return self.file.table(np.array(self._rows, dtype=int), columns)

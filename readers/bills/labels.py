@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..rate_codes import Codes, classes_of
 from ..selection import select
-from ..table import Reading, Table, each, listed, quoted, repeated, text_of
+from ..table import RawTable, Reading, each, listed, quoted, repeated, text_of
 from ..tidy import labels_of, spellings_of, with_same_labels
 from ..units import convert, parse_unit
 
@@ -18,7 +18,7 @@ _RARE = 0.4
 """A letter marks a cancel only on fewer than this share of the bills: `C` may stand for complete."""
 
 
-def bill_labels(tables: list[Table], codes: Codes, reading: Reading) -> pd.DataFrame:
+def bill_labels(tables: list[RawTable], codes: Codes, reading: Reading) -> pd.DataFrame:
     """A row for each `label` that is selected and is of electricity, indexed by it."""
     for table in tables:
         for name, value in reading.options.constants.items():
@@ -38,7 +38,7 @@ def bill_labels(tables: list[Table], codes: Codes, reading: Reading) -> pd.DataF
     return labels.assign(customer_class=classes_of(labels, codes, reading)).drop(columns="rate_code", errors="ignore")
 
 
-def _of_electricity(table: Table, reading: Reading) -> Table:
+def _of_electricity(table: RawTable, reading: Reading) -> RawTable:
     """A city bills water and gas from the same system. Adds each label's `scale` to MWh."""
     sales = reading.spec.by_name["sales_mwh"]
 
@@ -69,7 +69,7 @@ def _of_electricity(table: Table, reading: Reading) -> Table:
     return table.take(keep)
 
 
-def _marks(table: Table) -> dict[str, np.ndarray]:
+def _marks(table: RawTable) -> dict[str, np.ndarray]:
     def matches(column: str, pattern: re.Pattern[str] | str) -> np.ndarray:
         cells = table.columns.get(column, repeated("", len(table.rows)))
         return each(cells, lambda cell: bool(re.search(pattern, text_of(cell))), bool)

@@ -16,7 +16,7 @@ import pyarrow.compute as pc
 from ...common.errors import InputError
 from ..dates import read_days, read_months
 from ..fiscal import in_calendar_months
-from ..table import Reading, Sheet, Table
+from ..table import RawTable, Reading, Sheet
 from ..wide import Layout, title_of
 from .batches import Batch
 from .cells import Amounts, Distinct, FileCells, as_text, is_text
@@ -41,7 +41,7 @@ class Spool:
     def __init__(self, folder: Path, connection: duckdb.DuckDBPyConnection, reading: Reading) -> None:
         self.folder, self.connection, self.reading = folder, connection, reading
         self.sources: list[str] = []
-        self.labels: list[Table] = []
+        self.labels: list[RawTable] = []
         """For each file, the combinations of its text columns, with their `label` and their count of `bills`."""
         self.lookups: dict[str, np.ndarray] = defaultdict(lambda: np.zeros(0, dtype=np.int32))
         self.columns: set[str] = set()
@@ -79,7 +79,7 @@ class Spool:
         self.sources.append(head.source)
         self.columns |= fixed.keys()
 
-    def _times(self, name: str, table: Table, head: Sheet, layout: Layout) -> np.ndarray:
+    def _times(self, name: str, table: RawTable, head: Sheet, layout: Layout) -> np.ndarray:
         if name not in table.columns:
             return np.full(len(table.rows), NO_DAY, dtype=np.int32)
         if name == "month":

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ..files import first_sheets
 from ..headers import squashed
-from ..table import Reading, Sheet, Table
+from ..table import RawTable, Reading, Sheet
 from . import economy, eia, grid_operators, noaa
 
 _SELECT_HEADERS = {"state", "utility", "zone", "station", "series", "territory", "scenario"}
@@ -18,7 +18,7 @@ class Published:
     input: str
     matches: Callable[[list[list[str]]], bool]
     """Looks at the first rows of a sheet."""
-    read: Callable[[Sheet, Reading], list[Table]]
+    read: Callable[[Sheet, Reading], list[RawTable]]
     select: tuple[str, ...] = ()
     ordinary: bool = False
     """Whether the shared reader can read it too, and does when the settings map columns."""

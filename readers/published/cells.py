@@ -7,7 +7,7 @@ import numpy as np
 from ...common.errors import InputError
 from ..headers import squashed
 from ..rows import is_time
-from ..table import Reading, Sheet, Table, each, objects, quoted
+from ..table import RawTable, Reading, Sheet, each, objects, quoted
 
 
 def header_row(head: list[list[str]], *wanted: str) -> int | None:
@@ -48,13 +48,13 @@ class Body:
     def __getitem__(self, names: str) -> np.ndarray:
         return self.cells[:, self.position(names)]
 
-    def table(self, **columns: np.ndarray) -> Table:
-        return Table(self.sheet.source, self.rows, columns, separator=self.sheet.separator)
+    def table(self, **columns: np.ndarray) -> RawTable:
+        return RawTable(self.sheet.source, self.rows, columns, separator=self.sheet.separator)
 
     def stacked(
         self, key: str, labels: Iterable[object], value: str, positions: list[int], **fixed: np.ndarray
-    ) -> Table:
+    ) -> RawTable:
         """The columns at `positions` one below another as `value`, each with its label in `key`."""
         columns = {name: np.tile(cells, len(positions)) for name, cells in fixed.items()}
         columns |= {key: objects(labels).repeat(len(self.rows)), value: self.cells[:, positions].T.ravel()}
-        return Table(self.sheet.source, np.tile(self.rows, len(positions)), columns, separator=self.sheet.separator)
+        return RawTable(self.sheet.source, np.tile(self.rows, len(positions)), columns, separator=self.sheet.separator)

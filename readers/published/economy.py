@@ -11,7 +11,7 @@ from ..extract import extract
 from ..headers import squashed, without_brackets
 from ..rows import is_time
 from ..states import STATE_NAMES, state_code
-from ..table import Reading, Sheet, Table, each, listed, objects, quoted, repeated, text_of
+from ..table import RawTable, Reading, Sheet, each, listed, objects, quoted, repeated, text_of
 from .cells import Body, header_row
 
 _FRED_STATE_SERIES = re.compile(r"([A-Z]{2})(POP|RGSP|NGSP|RQGSP|NQGSP|NA|NAN|OTOT|PCPI|UR|URN|LF|MFG|BPPRIV|STHPI)")
@@ -38,7 +38,7 @@ def is_fred(head: list[list[str]]) -> bool:
     return first in ("observationdate", "date") and bool(series) and named_so and dated_so
 
 
-def read_fred(sheet: Sheet, reading: Reading) -> list[Table]:
+def read_fred(sheet: Sheet, reading: Reading) -> list[RawTable]:
     """Series keep FRED's names. One that is named for a state goes to that state's territory, if there are several."""
     body = Body(sheet, reading, "observationdate|date", dated_by="observationdate|date")
     tables = []
@@ -65,7 +65,7 @@ def is_bea(head: list[list[str]]) -> bool:
     return header_row(head, "geofips", "geoname") is not None
 
 
-def read_bea(sheet: Sheet, reading: Reading) -> list[Table]:
+def read_bea(sheet: Sheet, reading: Reading) -> list[RawTable]:
     """A regional table: a row for each area and line, and a column for each year or quarter."""
     body = Body(sheet, reading, "geofips", "geoname")
     positions = [position for position, header in enumerate(body.headers) if readings(header)]
@@ -93,7 +93,7 @@ def is_bls(head: list[list[str]]) -> bool:
     )
 
 
-def read_bls(sheet: Sheet, reading: Reading) -> list[Table]:
+def read_bls(sheet: Sheet, reading: Reading) -> list[RawTable]:
     """BLS's table of years by months, or its list of periods. Half-year and annual averages are left out."""
     head = sheet.head()
     listing = header_row(head, "year", "period", "value") is not None
@@ -131,7 +131,7 @@ def is_bls_states(head: list[list[str]]) -> bool:
     return named and header_row(head, "year", "month") is not None and len(head[0]) >= 11
 
 
-def read_bls_states(sheet: Sheet, reading: Reading) -> list[Table]:
+def read_bls_states(sheet: Sheet, reading: Reading) -> list[RawTable]:
     """Local Area Unemployment Statistics: a row for each state and month, under four tiers of headers."""
     body = Body(sheet, reading, "year", "month", dated_by="year")
     year = body.position("year") or 0
@@ -165,7 +165,7 @@ def is_data_buffet(head: list[list[str]]) -> bool:
     )
 
 
-def read_data_buffet(sheet: Sheet, reading: Reading) -> list[Table]:
+def read_data_buffet(sheet: Sheet, reading: Reading) -> list[RawTable]:
     """Mnemonics across and periods down, or the reverse. `FET_S3.IUSA` is the series `FET.IUSA` in scenario `S3`."""
     index = _mnemonic_row(sheet.head())
     if index is None:
@@ -187,7 +187,7 @@ def read_data_buffet(sheet: Sheet, reading: Reading) -> list[Table]:
             "series": objects(names[position] for position in positions).repeat(dated.sum()),
             "value": below[dated][:, positions].T.ravel(),
         }
-        table = Table(sheet.source, np.tile(rows[dated], len(positions)), columns, separator=sheet.separator)
+        table = RawTable(sheet.source, np.tile(rows[dated], len(positions)), columns, separator=sheet.separator)
         table = table.take(columns["value"] != "")
     mnemonics = each(table.columns["series"], text_of)
     parts = {name: _split_mnemonic(name) for name in set(mnemonics)}

@@ -8,7 +8,7 @@ from ..header_rows import header_at
 from ..numbers import is_missing
 from ..rows import is_total
 from ..states import STATE_NAMES, state_code
-from ..table import Reading, Sheet, Table, each, listed, repeated, text_of
+from ..table import RawTable, Reading, Sheet, each, listed, repeated, text_of
 from ..units import words
 from .cells import Body, header_row
 
@@ -52,7 +52,7 @@ def is_by_utility(head: list[list[str]]) -> bool:
     return _matches(head, _UTILITY)
 
 
-def read_sales(sheet: Sheet, reading: Reading) -> list[Table]:
+def read_sales(sheet: Sheet, reading: Reading) -> list[RawTable]:
     body = Body(sheet, reading, "year", "month", _STATE)
     positions = _sector_columns(header_at(sheet.head(), body.index)[0])
     keys = {"year": body["year"], "month": body["month"], "state": body[_STATE]}
@@ -101,7 +101,7 @@ def _state_and_sector(description: str) -> tuple[str, str]:
     return (state_code(states[0]), sectors[0].lower()) if states and sectors else ("", "")
 
 
-def read_browser(sheet: Sheet, reading: Reading) -> list[Table]:
+def read_browser(sheet: Sheet, reading: Reading) -> list[RawTable]:
     """A download from the Electricity Data Browser: a row for each area and sector, and a column for each month."""
     body = Body(sheet, reading, *_BROWSER)
     months = [position for position, header in enumerate(body.headers) if readings(header)]
@@ -123,10 +123,10 @@ def read_browser(sheet: Sheet, reading: Reading) -> list[Table]:
     return tables
 
 
-def without_unserved_sectors(tables: list[Table], reading: Reading) -> list[Table]:
+def without_unserved_sectors(tables: list[RawTable], reading: Reading) -> list[RawTable]:
     """After the selection: the form has every sector for everyone, with zeros where there are no sales."""
 
-    def series(table: Table) -> list[tuple[str, str]]:
+    def series(table: RawTable) -> list[tuple[str, str]]:
         return list(
             zip(
                 table.columns.get("territory", repeated("", len(table.rows))),

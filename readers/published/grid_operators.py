@@ -6,7 +6,7 @@ import numpy as np
 
 from ..headers import squashed
 from ..numbers import is_missing
-from ..table import Reading, Sheet, Table, each, repeated
+from ..table import RawTable, Reading, Sheet, each, repeated
 from .cells import Body, header_row
 
 _ISO_NE = ("date", "hour|hrend", "demand|rtdemand", "dademd|dademand")
@@ -21,7 +21,7 @@ def is_iso_new_england(head: list[list[str]]) -> bool:
     return header_row(head, *_ISO_NE) is not None
 
 
-def read_iso_new_england(sheet: Sheet, reading: Reading) -> list[Table]:
+def read_iso_new_england(sheet: Sheet, reading: Reading) -> list[RawTable]:
     """A zone's sheet of the SMD hourly workbook, or a CSV saved from one. The load is real-time demand."""
     body = Body(sheet, reading, *_ISO_NE, dated_by="date")
     found = _ISO_NE_ZONES.search(sheet.label.upper())
@@ -39,7 +39,7 @@ def is_ercot(head: list[list[str]]) -> bool:
     return header_row(head, *_ERCOT) is not None
 
 
-def read_ercot(sheet: Sheet, reading: Reading) -> list[Table]:
+def read_ercot(sheet: Sheet, reading: Reading) -> list[RawTable]:
     body = Body(sheet, reading, *_ERCOT, dated_by=_ERCOT[0])
     return [_on_clock(_by_zone(body, "ERCOT", hour_start=_ERCOT[0]), "America/Chicago")]
 
@@ -48,7 +48,7 @@ def is_caiso(head: list[list[str]]) -> bool:
     return header_row(head, *_CAISO) is not None
 
 
-def read_caiso(sheet: Sheet, reading: Reading) -> list[Table]:
+def read_caiso(sheet: Sheet, reading: Reading) -> list[RawTable]:
     body = Body(sheet, reading, *_CAISO, dated_by="date")
     return [_on_clock(_by_zone(body, "CAISO", date="date", hour_start=_CAISO[1]), "America/Los_Angeles")]
 
@@ -58,7 +58,7 @@ def is_eia_930(head: list[list[str]]) -> bool:
     return cleaned or header_row(head, *_BALANCE_930) is not None
 
 
-def read_eia_930(sheet: Sheet, reading: Reading) -> list[Table]:
+def read_eia_930(sheet: Sheet, reading: Reading) -> list[RawTable]:
     """EIA's six-month balance files, or one balancing authority in the layout of Ruggles and Farnham."""
     if header_row(sheet.head(), *_BALANCE_930) is not None:
         body = Body(sheet, reading, *_BALANCE_930)
@@ -82,7 +82,7 @@ def read_eia_930(sheet: Sheet, reading: Reading) -> list[Table]:
     return [_on_clock(table, "UTC")]
 
 
-def _by_zone(body: Body, total: str, **times: str) -> Table:
+def _by_zone(body: Body, total: str, **times: str) -> RawTable:
     """The zones are the columns between the times and the system's total."""
     last = next(position for position, header in enumerate(body.headers) if squashed(header).startswith(total.lower()))
     positions = list(range(len(times), last + 1))
@@ -92,7 +92,7 @@ def _by_zone(body: Body, total: str, **times: str) -> Table:
     return table
 
 
-def _on_clock(table: Table, timezone: str) -> Table:
+def _on_clock(table: RawTable, timezone: str) -> RawTable:
     table.units = {"load_mw": "MW", "temperature_f": "F"}
     table.hints.timezone, table.hints.hour_ending = timezone, True
     return table

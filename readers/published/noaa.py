@@ -8,7 +8,7 @@ import pandas as pd
 
 from ...common.errors import InputError
 from ..states import STATE_NAMES
-from ..table import Reading, Sheet, Table, each, objects, quoted, text_of
+from ..table import RawTable, Reading, Sheet, each, objects, quoted, text_of
 from .cells import Body, header_row
 
 _ELEMENTS = {"TMAX": "tmax_f", "TMIN": "tmin_f", "PRCP": "precip_in"}
@@ -49,7 +49,7 @@ def is_ghcn_daily(head: list[list[str]]) -> bool:
     return bool(_DLY.fullmatch(head[0][0]))
 
 
-def read_ghcn_daily(sheet: Sheet, reading: Reading) -> list[Table]:
+def read_ghcn_daily(sheet: Sheet, reading: Reading) -> list[RawTable]:
     """A line holds a month of one element: 31 times a value and its measurement, quality and source flags."""
     days: dict[tuple[str, str], dict[str, float | str]] = {}
     flagged = 0
@@ -66,7 +66,7 @@ def read_ghcn_daily(sheet: Sheet, reading: Reading) -> list[Table]:
     columns = {name: objects(days[key].get(element, "") for key in keys) for element, name in _ELEMENTS.items()}
     columns = {name: cells for name, cells in columns.items() if name != "precip_in" or any(cells)}
     columns |= {"station": objects(key[0] for key in keys), "date": objects(key[1] for key in keys)}
-    return [Table(sheet.source, np.array([days[key]["row"] for key in keys]), columns, _weather_units("tenths"))]
+    return [RawTable(sheet.source, np.array([days[key]["row"] for key in keys]), columns, _weather_units("tenths"))]
 
 
 def is_climate_data_online(head: list[list[str]]) -> bool:
@@ -79,7 +79,7 @@ def is_climate_data_online(head: list[list[str]]) -> bool:
     return bool(re.fullmatch(r"(GHCND:)?[A-Z]{2}[A-Z0-9]{9}", head[1][head[0].index("STATION")]))
 
 
-def read_climate_data_online(sheet: Sheet, reading: Reading) -> list[Table]:
+def read_climate_data_online(sheet: Sheet, reading: Reading) -> list[RawTable]:
     body = Body(sheet, reading, "station", "date", dated_by="date")
     table = body.table(
         station=each(body["station"], lambda name: text_of(name).removeprefix("GHCND:")), date=body["date"]
@@ -110,7 +110,7 @@ def read_climate_data_online(sheet: Sheet, reading: Reading) -> list[Table]:
     return [table]
 
 
-def _unit_system(table: Table) -> str:
+def _unit_system(table: RawTable) -> str:
     """NOAA writes Fahrenheit in whole degrees, Celsius with a decimal, and its own archive in whole tenths."""
     high, low = (
         pd.to_numeric(pd.Series(table.columns[name]), errors="coerce").where(lambda values: values.abs() < 999)
@@ -134,7 +134,7 @@ def is_state_climate(head: list[list[str]]) -> bool:
     return _element(head) in _CLIMATE
 
 
-def read_climdiv(sheet: Sheet, reading: Reading) -> list[Table]:
+def read_climdiv(sheet: Sheet, reading: Reading) -> list[RawTable]:
     """A line holds an area, an element, a year and twelve values. Regions and river basins are left out."""
     element = _element(sheet.head())
     missing = {"25": -9999, "26": -9999, "01": -9.99}.get(element, -99.9)
@@ -153,4 +153,4 @@ def read_climdiv(sheet: Sheet, reading: Reading) -> list[Table]:
             "series": np.full(len(values), _CLIMATE[element], object),
             "value": values.astype(object),
         }
-    return [Table(sheet.source, np.repeat([row for row, _ in lines], 12), columns).take(values > missing)]
+    return [RawTable(sheet.source, np.repeat([row for row, _ in lines], 12), columns).take(values > missing)]

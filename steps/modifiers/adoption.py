@@ -30,7 +30,7 @@ class Record:
 
 
 @dataclass(frozen=True)
-class Driver:
+class Influence:
     key: str
     """The setting that names it."""
     series: str | None
@@ -115,7 +115,7 @@ def diffuse(
     layer: str,
     spec: Solar | Vehicles,
     record: Record,
-    drivers: list[Driver],
+    drivers: list[Influence],
     mandated: np.ndarray | float = 0.0,
 ) -> Adoption:
     """Fit the record and run on from its last month. `mandated` is units by month that come on top of diffusion."""
@@ -173,7 +173,7 @@ def diffuse(
     return Adoption(np.concatenate([filled(record.units), chosen + required]), path, fitted)
 
 
-def _log_drivers(context: Context, layer: str, drivers: list[Driver], record: Record) -> tuple[int, np.ndarray]:
+def _log_drivers(context: Context, layer: str, drivers: list[Influence], record: Record) -> tuple[int, np.ndarray]:
     """The first month that has both a record and the drivers, and the log of each driver from then."""
     first = recorded = int(np.flatnonzero(np.isfinite(record.units))[0])
     for driver in drivers:

@@ -10,7 +10,7 @@ from ...models.layers.solar_output import after_degradation, at_monthly_factors,
 from ...project.settings.modifiers import Solar
 from . import profiles
 from .adoption import (
-    Driver,
+    Influence,
     Record,
     diffuse,
     driver_values,
@@ -30,7 +30,7 @@ def solar(context: Context, layer: str, spec: Solar) -> list[Impact]:
     shares = context.class_shares(layer, spec.customer_class, spec.class_shares)
     drivers = []
     if spec.price or spec.tax_credit:
-        drivers.append(Driver("price", spec.price, Effect(-1, spec.price_effect), _left_after_credit(context, spec)))
+        drivers.append(Influence("price", spec.price, Effect(-1, spec.price_effect), _left_after_credit(context, spec)))
     adoption = diffuse(context, layer, spec, record, drivers, _mandated(context, layer, spec, shares, record.months))
 
     recorded_mw, system_kw = _capacity(context, layer, spec, record)

@@ -7,12 +7,12 @@ from ...models.calendar.by_year import interpolated
 from ...models.calendar.typical_year import monthly_means
 from ...models.layers.energy import latest_by_season, spread_periods
 from ...models.layers.shapes import cooling_need, heating_need, household_shape
-from ...project.settings.modifiers import Efficiency, Electrification, Table
+from ...project.settings.modifiers import Efficiency, Electrification, TableModifier
 from . import profiles
 from .context import Context, Impact, Profile
 
 
-def table(context: Context, layer: str, spec: Table) -> list[Impact]:
+def table(context: Context, layer: str, spec: TableModifier) -> list[Impact]:
     profile = profiles.given(context, layer, spec.shape) or profiles.flat(context)
     return [_impact(context, layer, spec, _periods(context, layer, spec), profile)]
 
@@ -66,7 +66,7 @@ def _following_temperature(context: Context, layer: str, spec: Electrification) 
     )
 
 
-def _periods(context: Context, layer: str, spec: Table | Efficiency | Electrification) -> pd.DataFrame:
+def _periods(context: Context, layer: str, spec: TableModifier | Efficiency | Electrification) -> pd.DataFrame:
     if spec.energy_mwh:
         years = np.arange(min(spec.energy_mwh), max(spec.energy_mwh) + 1)
         starts, energy_mwh = pd.to_datetime([f"{year}-01-01" for year in years]), interpolated(spec.energy_mwh, years)
@@ -83,7 +83,11 @@ def _classes(context: Context, layer: str, spec: Efficiency, periods: pd.DataFra
 
 
 def _impact(
-    context: Context, layer: str, spec: Table | Efficiency | Electrification, periods: pd.DataFrame, profile: Profile
+    context: Context,
+    layer: str,
+    spec: TableModifier | Efficiency | Electrification,
+    periods: pd.DataFrame,
+    profile: Profile,
 ) -> Impact:
     level = np.zeros((len(context.months), len(context.classes)))
     latest = np.zeros_like(level[context.history :])

@@ -7,15 +7,15 @@ from ...models.layers.bass import Effect
 from ...models.layers.vehicle_charging import DEFAULT_KWH_PER_MILE, annual_kwh, charging_days
 from ...project.settings.modifiers import Vehicles, VehicleType
 from . import profiles
-from .adoption import Driver, diffuse, filled, in_service, publish_adoption, publish_parameters, read_record
+from .adoption import Influence, diffuse, filled, in_service, publish_adoption, publish_parameters, read_record
 from .context import Context, Impact
 
 
 def vehicles(context: Context, layer: str, spec: Vehicles) -> list[Impact]:
     record = read_record(context, layer, spec)
     drivers = [
-        Driver("ownership_cost", spec.ownership_cost, Effect(-1, spec.ownership_cost_effect)),
-        Driver("range", spec.range, Effect(1, spec.range_effect)),
+        Influence("ownership_cost", spec.ownership_cost, Effect(-1, spec.ownership_cost_effect)),
+        Influence("range", spec.range, Effect(1, spec.range_effect)),
     ]
     adoption = diffuse(context, layer, spec, record, [driver for driver in drivers if driver.series])
     publish_adoption(context, layer, record, adoption)
