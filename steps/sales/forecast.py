@@ -13,6 +13,9 @@ from .fit import Fit
 from .subject import CUSTOMERS
 from .variables import SeriesVariables
 
+WIDEST_BAND = 3.0
+"""From a third of the forecast to three times it."""
+
 
 @dataclass(frozen=True)
 class Forecast:
@@ -63,8 +66,17 @@ def forecast_equation(fit: Fit, customers: Forecast | None) -> Forecast:
     if customers and CUSTOMERS in target.unit.lags and not fit.variance_includes_customers:
         from_customers = _unit_half_width(design, customers)
     low, high = band(modelled[horizon], half_width, design.unit[horizon], target.is_log, from_customers)
+    if target.is_log and variables.is_class:
+        low, high = _within_reason(modelled[horizon], low, high)
     low = np.where(modelled[horizon] >= 0, np.maximum(low, 0), low) if variables.is_class else low
     return Forecast(fit, unbounded, lowest, modelled, _joined(variables, modelled), low, high)
+
+
+def _within_reason(level: np.ndarray, low: np.ndarray, high: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """A band in logs widens without end. It stops at `WIDEST_BAND`, or at its first year's width if that is more."""
+    first_year = np.divide(high, level, out=np.ones(len(level)), where=level > 0)[:12]
+    widest = np.maximum(np.resize(first_year, len(level)), WIDEST_BAND)
+    return np.maximum(low, level / widest), np.minimum(high, level * widest)
 
 
 def _not_negative(variables: SeriesVariables, modelled: np.ndarray) -> np.ndarray:
