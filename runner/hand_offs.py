@@ -16,6 +16,7 @@ HAND_OFFS = {
     "metered_level": "what metered load says of the level of sales",
     "names": "the classes, stations and series that each territory's input has",
     "read_as": "the units that an input's files were in",
+    "sales_exposure": "how far weather, drivers and its equation's errors move each class, for the ranges",
     "sales_parts": "each class's base, heating and cooling energy",
     "samples": "the months that each equation was fitted on",
     "series": "the territories, classes and regions in the sales",

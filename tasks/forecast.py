@@ -90,4 +90,9 @@ def forecast_load(
     from ..steps.load.model import LoadModel
 
     model = LoadModel.from_tables(load_model)
-    return forecast.forecast_load(settings, horizon, inputs, prepared, variables, groups, model, elsewhere).output
+    load = forecast.forecast_load(settings, horizon, inputs, prepared, variables, groups, model, elsewhere)
+    if settings.ranges.enabled:
+        from ..steps.ranges import simulate_ranges
+
+        load.output.add(simulate_ranges(load, inputs, variables, groups))
+    return load.output

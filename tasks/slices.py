@@ -66,6 +66,7 @@ def for_system(settings: Settings) -> Settings:
         "modifiers",
         "large_loads",
         "departing",
+        "ranges",
         "fiscal_year_start",
         **_of_classes(settings, "sector"),
     )

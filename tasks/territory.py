@@ -18,7 +18,7 @@ from . import forecast as tasks
 from . import slices
 
 _WEATHER_FOR_LOAD = ("daily_weather", "warming")
-_SALES_RESULTS = ("class_forecast", "region_forecast", "sales_parts", "residuals", "samples")
+_SALES_RESULTS = ("class_forecast", "region_forecast", "sales_parts", "sales_exposure", "residuals", "samples")
 
 
 @dataclass

@@ -20,6 +20,18 @@ class OwnHours:
 
 
 @dataclass(frozen=True)
+class Prospect:
+    """What a project adds if it is built, at the meter. Its layer holds `probability` times the middle row."""
+
+    probability: float
+    levels: np.ndarray
+    """By month, with a row for each delay from none to twice the expected one."""
+    class_shares: np.ndarray
+    unit_mw: np.ndarray | None
+    """The load of one unit of level in each hour. None if the level is MW at the peak, with no energy."""
+
+
+@dataclass(frozen=True)
 class Layer:
     """What one modifier adds to the regression, at the customer's meter. Negative lowers load.
 
@@ -47,3 +59,5 @@ class Layer:
     """Who supplies `new_mwh`. None if it is divided as its class's sales are."""
     flexible_mw: np.ndarray | None = None
     """The part of its load that comes off the year's highest hours."""
+    prospect: Prospect | None = None
+    """For a `project` modifier."""

@@ -18,6 +18,7 @@ from .equations import Equation
 from .large_loads import LargeLoadSettings
 from .modifiers import Modifier
 from .operations import AlertSettings, ExecutionSettings, ScheduleSettings
+from .ranges import RangeSettings
 from .system import HourlySettings, LossSettings, PeakSettings
 from .validation import ValidationSettings
 from .weather import WeatherSettings
@@ -68,6 +69,7 @@ class Settings(Section):
         default_factory=LargeLoadSettings, description="How the interconnection queue is counted."
     )
     departing: DepartingSettings = Field(default_factory=DepartingSettings, description="Load that others supply.")
+    ranges: RangeSettings = Field(default_factory=RangeSettings, description="How wrong the forecast could be.")
     territories: dict[str, dict[str, Any]] = Field(
         default={}, description="Settings that differ for a territory, by name."
     )

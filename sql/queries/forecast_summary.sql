@@ -1,6 +1,18 @@
 -- The last year of history, the next three, every fifth and the last; all of a short horizon.
--- Territories' peaks are added, so they are not coincident.
-with years as (
+-- Territories' peaks are added, so they are not coincident. Ranges do not add up, so a portfolio has none.
+with ranges as (
+    select
+        year,
+        any_value(value / 1000) filter (measure = 'sales_mwh' and percentile = 10) as p10_gwh,
+        any_value(value / 1000) filter (measure = 'sales_mwh' and percentile = 90) as p90_gwh,
+        any_value(value) filter (measure = 'peak_mw' and percentile = 10) as p10_mw,
+        any_value(value) filter (measure = 'peak_mw' and percentile = 90) as p90_mw
+    from annual_ranges
+    where scenario = 'base' and (select count(distinct territory) from territories) = 1
+    group by year
+),
+
+years as (
     select
         year, min(months) as months, count(*) as territories, max(forecast_months) as forecast_months,
         sum(sales_mwh) / 1000 as retail_gwh, sum(bundled_mwh) / 1000 as bundled_gwh,
@@ -33,7 +45,8 @@ select
         when forecast_months < 12 then 'part actual'
         else 'forecast'
     end as basis,
-    retail_gwh, round(growth_pct, 2) as growth_pct, bundled_gwh, net_energy_gwh, peak_mw
+    retail_gwh, p10_gwh, p90_gwh, round(growth_pct, 2) as growth_pct, bundled_gwh, net_energy_gwh, peak_mw, p10_mw, p90_mw
 from grown
+left join ranges using (year)
 where year between first_year - 1 and first_year + if(last_year - first_year < 10, 10, 2) or year = last_year or (year > first_year and year % 5 = 0)
 order by year

@@ -1,8 +1,6 @@
 """Direct access, community choice and other departed load, by provider, class and month."""
 
-import zlib
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -13,14 +11,13 @@ from ...common.horizon import Horizon
 from ...common.names import fold, lookup, suggest
 from ...common.wording import count
 from ...models.calendar.by_year import held
-from ...models.layers.departures import BUNDLED, CUSTOMERS, SALES, Cap, Move, allocate, delayed
+from ...models.layers.departures import BUNDLED, CUSTOMERS, SALES, Cap, Move, delayed
+from ...models.ranges.draws import PERCENTILES
 from ...project.settings import Settings
 from ...project.settings.departing import DepartingSettings, Departure
 from .history import Pool, Recorded, recorded_departures
 from .named import NamedLoad, with_named
-
-PERCENTILES = (5, 10, 25, 50, 75, 90, 95)
-_DRAWS_AT_ONCE = 25
+from .outcomes import Chance, Departures
 
 
 def forecast_departing(
@@ -30,7 +27,7 @@ def forecast_departing(
     retail: pd.DataFrame,
     elsewhere: Collection[str] = (),
     named: Sequence[NamedLoad] = (),
-) -> Output:
+) -> tuple[Departures | None, Output]:
     """`departing_load` for history and the forecast. `retail` is the forecast after modifiers, less `named`.
 
     `elsewhere` holds the classes of a portfolio's other territories, which the settings may name to no effect.
@@ -38,7 +35,7 @@ def forecast_departing(
     departing = settings.departing
     services = {*(sales["service"].unique() if "service" in sales else ()), *(load.service for load in named)}
     if not departing.departures and services <= {"bundled"}:
-        return Output()
+        return None, Output()
     column, names = pd.factorize(retail["customer_class"], sort=True)
     classes, months = list(names), horizon.index
     totals = np.zeros((2, len(months), len(classes)))
@@ -51,25 +48,27 @@ def forecast_departing(
     order = sorted(departing.departures.items(), key=lambda item: (min(_phases(item[1])), item[0]))
     pools = list(recorded.pools)
     targets = [_pool(pools, departure.service, departure.provider or name) for name, departure in order]
+    chances = [_chance(name, departure, horizon, findings) for name, departure in order]
     moves = [
         Move(
             _source(name, departure, pools),
             target,
             _size(name, departure, departing, recorded, classes, elsewhere),
-            _progress(name, departure, departing, horizon, findings),
+            chance.probability * chance.by_delay.mean(axis=0, keepdims=True),
         )
-        for (name, departure), target in zip(order, targets, strict=True)
+        for (name, departure), target, chance in zip(order, targets, chances, strict=True)
     ]
     start = np.zeros((len(pools), *totals.shape))
     start[: len(recorded.pools)] = recorded.shares[:, :, months.month - 1]
     cap = _cap(departing, pools, recorded.table, months, named)
 
-    draws = departing.draws if departing.method == "monte_carlo" else 1
+    departures = Departures(chances, moves, start, totals[SALES], cap)
+    draws, progress = 1, [move.progress for move in moves]
+    if departing.method == "monte_carlo":
+        draws, progress = departing.draws, [chance.progress(departing.draws, departing.seed) for chance in chances]
     shares, capped_mwh, overlap_mwh = np.zeros_like(start), np.zeros(len(cap.room_mwh)), np.zeros(len(moves))
     bundled_mwh = []
-    for first in range(0, draws, _DRAWS_AT_ONCE):
-        batch = [replace(move, progress=move.progress[first : first + _DRAWS_AT_ONCE]) for move in moves]
-        result = allocate(start, batch, totals[SALES], cap, min(_DRAWS_AT_ONCE, draws - first))
+    for result in departures.allocations(progress, draws):
         shares += result.shares.sum(axis=2) / draws
         capped_mwh += result.capped_mwh.sum(axis=0) / draws
         overlap_mwh += result.overlap_mwh.sum(axis=1) / draws
@@ -86,7 +85,7 @@ def forecast_departing(
         staying_mwh = sum(load.energy_mwh.sum(axis=1) for load in named if load.service == "bundled")
         retail_mwh = sales_mwh.sum(axis=(0, 2))
         tables["departure_percentiles"] = _percentiles(np.concatenate(bundled_mwh) + staying_mwh, retail_mwh, months)
-    return Output(tables, findings)
+    return departures, Output(tables, findings)
 
 
 def _phases(departure: Departure) -> Mapping[str, float]:
@@ -160,10 +159,7 @@ def _size(
     return np.stack([sales, np.where(np.isnan(customers), sales, customers)]) * (1 - opt_out)
 
 
-def _progress(
-    name: str, departure: Departure, departing: DepartingSettings, horizon: Horizon, findings: list[Finding]
-) -> np.ndarray:
-    """The part that has left since the last actual, by draw and month. One row holds the expected value."""
+def _chance(name: str, departure: Departure, horizon: Horizon, findings: list[Finding]) -> Chance:
     last = np.datetime64(horizon.last_actual, "M")
     schedule = held(
         {int((np.datetime64(month, "M") - last).astype(int)): gone for month, gone in _phases(departure).items()},
@@ -177,12 +173,7 @@ def _progress(
         findings.append(Finding("departure_already_recorded", message, name))
     delays = np.arange(departure.max_delay_months + 1)
     by_delay = delayed(schedule - schedule[0], np.arange(1, horizon.months + 1), delays)
-    if departing.method == "expected":
-        return departure.probability * by_delay.mean(axis=0, keepdims=True)
-    # Seeded by name, so that adding a departure in a scenario leaves the others' draws as they were.
-    random = np.random.default_rng([departing.seed, zlib.crc32(fold(name).encode())])
-    happens = random.random(departing.draws) < departure.probability
-    return happens[:, None] * by_delay[random.choice(delays, departing.draws)]
+    return Chance(name, departure.probability, by_delay)
 
 
 def _cap(

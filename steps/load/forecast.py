@@ -39,6 +39,8 @@ class LoadForecast:
     services: Services
     peaks: Peaks
     output: Output
+    queue: pd.DataFrame | None = None
+    """The `counted_queue`, if there is a `large_loads` input."""
 
 
 def forecast_load(
@@ -70,7 +72,7 @@ def forecast_load(
     output.add(modified)
     services, departed = forecast_services(settings, horizon, inputs["sales"], forecast, months, modifiers, elsewhere)
     output.add(departed)
-    return load_from_sales(system, sales, months, modifiers, services, output, elsewhere)
+    return replace(load_from_sales(system, sales, months, modifiers, services, output, elsewhere), queue=queue)
 
 
 def load_from_sales(

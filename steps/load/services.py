@@ -12,6 +12,7 @@ from ...models.layers.layer import Layer
 from ...project.settings import Settings
 from ..departing.forecast import forecast_departing
 from ..departing.named import NamedLoad
+from ..departing.outcomes import Departures
 from .months import Months
 
 
@@ -22,6 +23,7 @@ class Services:
     past_share: np.ndarray
     share: np.ndarray
     """In the forecast, of the sales that no layer gives a service."""
+    departures: Departures | None = None
 
 
 def forecast_services(
@@ -40,7 +42,7 @@ def forecast_services(
     retail = class_forecast[["month", "customer_class", "customers"]].assign(
         sales_mwh=np.maximum(shared_mwh, 0)[months.cells(class_forecast)]
     )
-    output = forecast_departing(settings, horizon, sales, retail, elsewhere, named)
+    departures, output = forecast_departing(settings, horizon, sales, retail, elsewhere, named)
     departed_mwh = np.zeros(shared_mwh.shape)
     if (departing := output.tables.get("departing_load")) is not None:
         np.add.at(departed_mwh, months.cells(departing), np.nan_to_num(departing["sales_mwh"].to_numpy()))
@@ -48,4 +50,4 @@ def forecast_services(
         departed_mwh[:, months.forecast] -= load.energy_mwh.T * (load.service != "bundled")
     share = 1 - np.divide(departed_mwh, shared_mwh, out=np.zeros(shared_mwh.shape), where=shared_mwh > 0)
     share = np.clip(share.round(12), 0, 1)
-    return Services(share[:, : months.history], share[:, months.forecast]), output
+    return Services(share[:, : months.history], share[:, months.forecast], departures), output

@@ -14,7 +14,7 @@ from ...common.horizon import Horizon
 from ...common.names import fold, lookup, suggest
 from ...models.calendar.clock import Clock, standard_offset_hours
 from ...models.calendar.periods import group_means
-from ...models.layers.layer import UnderWeather
+from ...models.layers.layer import Prospect, UnderWeather
 from ...project.settings import Settings
 from ..calendar import calendar_of
 
@@ -49,6 +49,7 @@ class Impact:
     """By forecast month and class: the level as of the last actual, where it is not simply that month's."""
     peak_only: bool = False
     """The level is MW at the month's peak, and there is no energy."""
+    prospect: Prospect | None = None
 
     @property
     def energy_mwh(self) -> np.ndarray:

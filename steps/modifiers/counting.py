@@ -88,6 +88,7 @@ def make_layer(context: Context, name: str, spec: Modifier, impacts: list[Impact
         follows_bills=spec.kind == "adjustment" and not spec.monthly_mwh,
         is_adjustment=spec.kind == "adjustment",
         service=service_of(spec),
+        prospect=next((impact.prospect for impact in impacts), None),
     )
 
 

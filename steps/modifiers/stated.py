@@ -3,18 +3,31 @@
 import numpy as np
 
 from ...models.calendar.by_year import interpolated
+from ...models.layers.layer import Prospect
 from ...project.settings.modifiers import Adjustment, DemandResponse, Project
 from . import profiles
 from .context import Context, Impact
 
 
 def project(context: Context, layer: str, spec: Project) -> list[Impact]:
-    running = _months_running(context, spec, spec.delay_months)
-    demand_mw = spec.mw * spec.probability * np.minimum(running / spec.ramp_months, 1)
-    level = np.outer(demand_mw, context.class_shares(layer, spec.customer_class, spec.class_shares))
+    shares = context.class_shares(layer, spec.customer_class, spec.class_shares)
+    level = np.outer(spec.probability * _built_mw(context, spec, spec.delay_months), shares)
+    # One that has begun is no longer late.
+    has_begun = context.position(spec.start) + spec.delay_months < context.history
+    earliest = context.history - context.position(spec.start)
+    delays = [spec.delay_months] if has_begun else np.maximum(np.arange(2 * spec.delay_months + 1), earliest)
+    built_mw = np.array([_built_mw(context, spec, delay) for delay in delays])
+    added_mw = spec.scale * (built_mw[:, context.history :] - built_mw[:, context.history - 1, None])
     if spec.peak_only:
-        return [Impact(level, profiles.flat(context), peak_only=True)]
-    return [Impact(level * spec.load_factor, profiles.given(context, layer, spec.shape) or profiles.flat(context))]
+        prospect = Prospect(spec.probability, added_mw, shares, None)
+        return [Impact(level, profiles.flat(context), peak_only=True, prospect=prospect)]
+    profile = profiles.given(context, layer, spec.shape) or profiles.flat(context)
+    prospect = Prospect(spec.probability, added_mw * spec.load_factor, shares, profile.hourly_mw)
+    return [Impact(level * spec.load_factor, profile, prospect=prospect)]
+
+
+def _built_mw(context: Context, spec: Project, delay: int) -> np.ndarray:
+    return spec.mw * np.minimum(_months_running(context, spec, delay) / spec.ramp_months, 1)
 
 
 def adjustment(context: Context, layer: str, spec: Adjustment) -> list[Impact]:

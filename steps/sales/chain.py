@@ -10,6 +10,7 @@ from ...common.horizon import Horizon
 from ...common.names import suggest
 from .case import Monthly, SalesCase
 from .estimators import fit_equation
+from .exposure import add_exposure
 from .fit import SharedFits
 from .forecast import Forecast, forecast_equation
 from .normalising import normalise_history
@@ -54,6 +55,11 @@ def forecast_case(group: ClassGroup, horizon: Horizon, case: SalesCase, shared: 
         parts = [split_sales(sales, forecasts[replace(one, role="customers")]) for one, sales in regions.items()]
         forecast_mwh, held_mwh = np.sum(parts, axis=0)
         add_parts(rows, name, forecast_mwh, held_mwh, all(sales.fit.design.target.is_log for sales in regions.values()))
+        add_exposure(
+            rows,
+            name,
+            [(sales, forecasts[replace(one, role="customers")], effects[one].values) for one, sales in regions.items()],
+        )
     return Output(rows.frames(), list(dict.fromkeys(findings)))
 
 

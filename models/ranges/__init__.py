@@ -1,0 +1,1 @@
+"""Random futures around a forecast."""
