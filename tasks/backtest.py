@@ -30,7 +30,7 @@ def backtest(settings: Settings, inputs: Frames, elsewhere: Collection[str] = ()
 
 
 def forecast_from(settings: Settings, horizon: Horizon, inputs: Frames, elsewhere: Collection[str] = ()) -> Output:
-    """`class_forecast` and `total_band`, and the tables of load where some was recorded, with the steps' findings."""
+    """`class_forecast`, `total_band`, `annual_ranges`, and the tables of load if some was recorded; with findings."""
     from ..steps.backtest.origin import as_known
     from ..steps.sales import total_band
 
@@ -50,11 +50,17 @@ def forecast_from(settings: Settings, horizon: Horizon, inputs: Frames, elsewher
     output = Output({"class_forecast": classes, "total_band": total_band(classes, stacked(groups, "residuals"))})
     output.findings += run.prepared[BASE_SCENARIO].result.parts[WHOLE].findings
     output.findings += [finding for result in results for finding in result.parts[BASE_SCENARIO].findings]
-    if not failed.message and ("hourly_load" in inputs or "monthly_peaks" in inputs):
+    has_load = not failed.message and ("hourly_load" in inputs or "monthly_peaks" in inputs)
+    if has_load:
         try:
             for handle in (*run.load_models.values(), *run.forecast_load()):
                 output.add(Output(dict(handle.result.tables()), handle.result.parts[WHOLE].findings))
         except InputError as error:
-            failed = replace(failed, message=f"{_NOT_SCORED} {error}")
+            failed, has_load = replace(failed, message=f"{_NOT_SCORED} {error}"), False
+    if not has_load and settings.ranges.enabled:  # The ranges of sales, which need none of the settings of load.
+        plain = {section: getattr(Settings(), section) for section in ("losses", "peak", "hourly")}
+        run.settings, run.load_models = {BASE_SCENARIO: settings.model_copy(update=plain)}, {}
+        ranges = next(iter(run.forecast_load())).result.tables()["annual_ranges"]
+        output.tables["annual_ranges"] = ranges[ranges["measure"] == "sales_mwh"]
     output.findings += [failed] if failed.message else []
     return output

@@ -78,4 +78,4 @@ def _without_hindsight(settings: Settings, known: Frames) -> Settings:
     kept = {name: spec.model_copy(update={"counting": "regressor", "scale": 1}) for name, spec in generators.items()}
     drivers = settings.drivers.model_copy(update={"extend": settings.drivers.extend or "recent_growth"})
     changed = {"modifiers": kept if "facilities" in known else {}, "drivers": drivers, "departing": DepartingSettings()}
-    return settings.model_copy(update=changed)
+    return settings.model_copy(update=changed | {"ranges": settings.ranges.model_copy(update={"modifier_sd": {}})})

@@ -13,6 +13,7 @@ from ...common.horizon import Horizon
 from ...project.settings import Settings
 from ...project.settings.backtest import BacktestSettings
 from .load import RecordedLoad, score_load
+from .ranges import compared_ranges, narrow_ranges, score_ranges, whole_years
 
 LEAST_COVERAGE_PCT = 80
 _FORECAST_NAMES = {"sales_mwh": "forecast_mwh", "sales_low_mwh": "low_mwh", "sales_high_mwh": "high_mwh"}
@@ -24,8 +25,11 @@ def backtest_territory(settings: Settings, inputs: Frames, forecast_from: Callab
     actual = _actual_sales(inputs["sales"])
     by_class, totals, errors, warnings = [], [], dict[str, str](), Counter[str]()
     recorded, peaks = RecordedLoad(settings, inputs) if {"hourly_load", "monthly_peaks"} & set(inputs) else None, []
+    ranges, actual_years = [], whole_years(actual.sum(axis=1, min_count=1), recorded)
     for origin in _origins(options, pd.DatetimeIndex(actual.index), output.findings):
-        horizon = Horizon(origin, options.horizon_months, options.weather)
+        # To the end of the last year that can be scored, since load is made a calendar year at a time.
+        months_left = 12 * (actual.index[-1].year - origin.year) + 12 - origin.month
+        horizon = Horizon(origin, min(options.horizon_months, max(months_left, 12)), options.weather)
         try:
             made = forecast_from(horizon)
         except InputError as error:
@@ -35,6 +39,8 @@ def backtest_territory(settings: Settings, inputs: Frames, forecast_from: Callab
         classes, total = _compared(horizon, made.tables, actual)
         by_class.append(classes)
         totals.append(total)
+        if "annual_ranges" in made.tables:
+            ranges.append(compared_ranges(horizon, made.tables["annual_ranges"], actual_years))
         output.findings += [finding for finding in made.findings if finding.code == "backtest_load_failed"]
         if (
             recorded is not None
@@ -61,6 +67,10 @@ def backtest_territory(settings: Settings, inputs: Frames, forecast_from: Callab
     if peaks:
         rows = pd.concat(peaks, ignore_index=True)
         output.tables |= {"backtest_peaks": rows, "backtest_load_scores": score_load(rows)}
+    if ranges := [rows for rows in ranges if len(rows)]:
+        rows = pd.concat(ranges, ignore_index=True)
+        output.tables |= {"backtest_ranges": rows, "backtest_range_scores": score_ranges(rows)}
+        output.findings += narrow_ranges(rows)
     output.findings += _narrow_bands(output.tables["backtest_total_scores"], options.weather)
     return output
 

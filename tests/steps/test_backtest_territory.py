@@ -160,3 +160,15 @@ def test_the_tables_load_and_the_audit_trips():
     assert failing_rows(connection, "backtest_looks_ahead") == []
     connection.execute("update backtest_forecasts set origin = month where months_ahead = 1")
     assert len(failing_rows(connection, "backtest_looks_ahead")) == 2
+
+
+def test_ranges_are_scored_on_whole_years_as_far_as_history_goes_and_see_no_future():
+    changed = territory()
+    changed["sales"].loc[changed["sales"]["month"] > "2014-06", "sales_mwh"] *= 2
+    steady, doubled = (backtest(inputs, origins=["2014-06"]) for inputs in (territory(), changed))
+    before, after = steady.tables["backtest_ranges"], doubled.tables["backtest_ranges"]
+    assert before[["year", "horizon_year"]].to_numpy().tolist() == [[2013 + n, n] for n in range(1, 8)]
+    assert before.filter(regex=r"^p\d").equals(after.filter(regex=r"^p\d"))
+    assert steady.tables["backtest_range_scores"]["held_80_pct"].tolist()[1:] == [100] * 6
+    assert doubled.tables["backtest_range_scores"]["held_90_pct"].tolist() == [0] * 7
+    assert "backtest_ranges_narrow" in codes(doubled) - codes(steady)

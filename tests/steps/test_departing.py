@@ -25,7 +25,7 @@ def run(departing, sales=None, retail_mwh=1000.0, months=24):
     horizon = Horizon(sales["month"].max(), months)
     retail = pd.DataFrame({"month": horizon.index, "customer_class": "commercial", "sales_mwh": retail_mwh})
     settings = Settings.model_validate({"departing": departing})
-    return forecast_departing(settings, horizon, sales, retail.assign(customers=100.0))
+    return forecast_departing(settings, horizon, sales, retail.assign(customers=100.0))[1]
 
 
 def series(output, provider, column="sales_mwh"):
