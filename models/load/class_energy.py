@@ -13,15 +13,19 @@ LEAST_SHARE = 1e-6
 """Every class has a sliver of every part, which is the shape of any that it later gains."""
 
 
-def share_parts(sales_mwh: np.ndarray, system_mwh: np.ndarray, weather_shares: np.ndarray) -> np.ndarray:
+def share_parts(
+    sales_mwh: np.ndarray, system_mwh: np.ndarray, weather_shares: np.ndarray, has_own_season: np.ndarray
+) -> np.ndarray:
     """Each class's share of each of the system's parts, in each month of a year.
 
     `sales_mwh` is by class, part and month, and `system_mwh` by part and month, with the same total. `weather_shares`
-    has heating's and cooling's shares of each class's year where they are known, and NaN elsewhere.
+    has heating's and cooling's shares of each class's year where they are known, and NaN elsewhere. A class that
+    `has_own_season`, as irrigation does, has only the weather that its equation finds.
     """
     by_month = sales_mwh.sum(axis=1)
     class_mwh = rake(by_month, by_month.sum(axis=1), system_mwh.sum(axis=0))
-    implied_mwh = np.maximum(sales_mwh[:, 1:].sum(axis=2), _seasonal_weather(class_mwh, system_mwh))
+    seasonal_mwh = _seasonal_weather(class_mwh, system_mwh) * ~has_own_season[:, None]
+    implied_mwh = np.maximum(sales_mwh[:, 1:].sum(axis=2), seasonal_mwh)
     year_mwh = class_mwh.sum(axis=1, keepdims=True)
     weather_mwh = np.where(np.isnan(weather_shares), implied_mwh, weather_shares * year_mwh) + 1e-3 * year_mwh
     claims = weather_mwh[:, :, None].repeat(12, axis=2)

@@ -3,7 +3,7 @@
 The usual figures are round numbers for the northern hemisphere. They are assumptions, and stand in for a utility's own.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
@@ -132,6 +132,28 @@ def researched_shape(
         is_covered,
         np.where(is_covered[:, None] & np.isfinite(peak_days), peak_days, usual.peak_days),
         shares,
+    )
+
+
+def with_added_back(shape: ClassShape, used_mw: np.ndarray, added_back_mw: np.ndarray) -> ClassShape:
+    """Research is metered, and so net of solar that was added back to the class's sales. This puts that in it too.
+
+    `used_mw` is the class's mean load with it, by month of the year; `added_back_mw` also has day types and hours.
+    """
+
+    def mean(days: np.ndarray) -> np.ndarray:
+        return (days * _DAYS_A_WEEK).sum(axis=(1, 2)) / (7 * 24)
+
+    added_back = added_back_mw / used_mw[:, None, None]
+    metered, parts = (1 - mean(added_back)).clip(0.01), shape.parts.copy()
+    with_it = parts[0] * (metered / mean(parts[0]))[:, None, None] + added_back
+    peak_days = shape.peak_days * metered[:, None] + added_back[:, WORKING]
+    parts[0, shape.is_measured] = with_it[shape.is_measured].clip(0.01)
+    return replace(
+        shape,
+        parts=parts,
+        peak_days=np.where(shape.is_measured[:, None], peak_days.clip(0), shape.peak_days),
+        weather_shares=shape.weather_shares * np.average(metered, weights=used_mw),
     )
 
 

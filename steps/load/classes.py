@@ -6,10 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from ...common.findings import Finding
-from ...models.calendar.periods import first_days
+from ...models.calendar.periods import first_days, group_means
 from ...models.layers.layer import Layer
 from ...models.load.class_energy import growth_factors, share_hours, share_parts, year_factors
-from ...models.load.class_shapes import DAY_TYPES, ClassShape
+from ...models.load.class_shapes import DAY_TYPES, ClassShape, with_added_back
 from ...models.load.losses import allocate_by_year
 from ...models.load.raking import TINY, rake
 from ..sales import SalesParts, sector_of
@@ -19,6 +19,9 @@ from .system import System
 from .usual_shapes import usual_shape_of
 
 CELLS = DAY_TYPES * 24
+LAG_YEARS = 10
+MOST_LAG = 1.5
+"""Calendar sales further than this factor from billed sales come from a class's ramp, and not from its season."""
 
 
 @dataclass(frozen=True)
@@ -106,6 +109,8 @@ def class_load(
     sales, netted_mwh = _net_of_savings(sales, layers)
     wanted_mwh = per_mwh * np.maximum(months.class_mwh[:, ahead] + netted_mwh, 0)
     added_back_mw, added_back_mwh, reference_mwh = _added_back(system, layers, losses)
+    if researched and added_back_mw is not None:
+        shapes = [_as_used(shape, at, system, sales, layers) for at, shape in enumerate(shapes)]
 
     if system.load_mw is None and not losses.follows_load:
         held_mwh = np.zeros(sales.held_mwh.shape)
@@ -119,7 +124,9 @@ def class_load(
         scale = max(year_mwh.sum() - reference_mwh.sum(), TINY) / normal_mwh[:, :12].sum()
         base = np.eye(3)[0, :, None]
         weather_shares = np.array([shape.weather_shares for shape in shapes])
-        shares = share_parts(year_mwh + TINY, scale * normal_mwh[:, :12] + base * reference_mwh, weather_shares)
+        irrigates = np.array([sector_of(system.settings, name) == "agriculture" for name in sales.classes])
+        system_mwh = scale * normal_mwh[:, :12] + base * reference_mwh
+        shares = share_parts(_as_delivered(year_mwh + TINY, months), system_mwh, weather_shares, irrigates)
         shares = shares[:, :, np.arange(system.horizon.months) % 12]
         held, normal = (
             shares * (scale * mwh[:, : system.horizon.months] + base * added_back_mwh)
@@ -129,6 +136,16 @@ def class_load(
         factors *= year_factors(wanted_mwh, (factors * held).sum(axis=1), months.year[ahead])[:, None]
         load = ClassLoad(system, sales.classes, shapes, held, normal, np.maximum(factors, TINY), scale, added_back_mw)
     return load if losses.follows_load else _at_methods_energy(load, wanted_mwh, added_back_mwh, months, losses)
+
+
+def _as_delivered(year_mwh: np.ndarray, months: Months) -> np.ndarray:
+    """A year's bills by class, part and month, moved to the calendar months as that class's past bills were."""
+    past = np.arange(months.history)[-12 * LAG_YEARS :]
+    in_month = (past[:, None] - months.history) % 12 == np.arange(12)
+    calendar_mwh, billed_mwh = (mwh[:, past] @ in_month for mwh in (months.class_mwh, months.billed_mwh))
+    lag = np.divide(calendar_mwh, billed_mwh, out=np.ones(billed_mwh.shape), where=billed_mwh > 0)
+    moved_mwh = year_mwh * lag.clip(1 / MOST_LAG, MOST_LAG)[:, None]
+    return moved_mwh * (year_mwh.sum(axis=2) / moved_mwh.sum(axis=2))[..., None]
 
 
 def _net_of_savings(sales: SalesParts, layers: list[Layer]) -> tuple[SalesParts, np.ndarray]:
@@ -164,6 +181,22 @@ def _added_back(
     own = [hours for layer in recorded for hours in layer.recorded_hours]
     load_mw = -np.sum([clock.spread(hours.level @ per_mwh) * hours.unit_mw for hours in own], axis=0)
     return load_mw, clock.sums(load_mw), -np.sum([layer.added_back_mwh for layer in recorded], axis=0) @ per_mwh  # pyright: ignore[reportArgumentType, reportCallIssue]
+
+
+def _as_used(shape: ClassShape, at: int, system: System, sales: SalesParts, layers: list[Layer]) -> ClassShape:
+    """The researched shape of the class at `at`, before its added-back layers with hours of their own."""
+    own = [hours for layer in layers for hours in layer.recorded_hours if hours.level[:, at].any()]
+    if not (own and shape.is_measured.any()):
+        return shape
+    clock = system.clock
+    year = slice(clock.first_hours[min(system.horizon.months, 12)])
+    month, day = clock.month[year], clock.day[year]
+    month_of_year = (system.horizon.start.month - 1 + np.arange(12)) % 12
+    load_mw = -np.sum([hours.level[month, at] * hours.unit_mw[year] for hours in own], axis=0)
+    place = month_of_year[month] * CELLS + system.day_types[day] * 24 + clock.hour[year]
+    added_back_mw = np.nan_to_num(group_means(place, load_mw, 12 * CELLS)).reshape(12, DAY_TYPES, 24)
+    used_mwh = sales.reference_mwh[at].sum(axis=0)[month_of_year.argsort()]
+    return with_added_back(shape, used_mwh / (24 * np.diff(first_days(np.arange(13)))) + TINY, added_back_mw)
 
 
 def _system_energy(
