@@ -59,11 +59,14 @@ def init(
     init_project(Path(directory), Path(inputs), timezone, select or {})
 
 
-def demo(directory: Folder, *, last_month: str = "2025-12") -> None:
-    """Writes the synthetic utility, ready for `run`, with sales through any month from 2022-12 to 2027-12."""
+def demo(directory: Folder, *, last_month: str = "2025-12", method: str | None = None) -> None:
+    """Writes the synthetic utility, ready for `run`, with sales through any month from 2022-12 to 2027-12.
+
+    `method` chooses one that follows a published method: `sce`, `pge`, `ladwp`, `anaheim` or `sae`.
+    """
     from ..project.demo import write_demo
 
-    write_demo(Path(directory), last_month=last_month)
+    write_demo(Path(directory), last_month=last_month, method=method)
 
 
 def check(directory: Folder) -> pd.DataFrame:

@@ -59,13 +59,19 @@ def _parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentPars
         epilog = "examples:\n" + "\n".join(f"  loadbook {name} {example}".rstrip() for example in examples)
         own = commands.add_parser(name, help=does, description=f"{does[0].upper()}{does[1:]}.", epilog=epilog, **layout)
         own.set_defaults(handler=handler)
-        optional: dict[str, Any] = {"nargs": "?", "default": "demo"} if name == "demo" else {}
+        optional: dict[str, Any] = {"nargs": "?", "default": ""} if name == "demo" else {}
         own.add_argument("directory", metavar="DIR", help="the project's folder", **optional)
         if json:
             own.add_argument("--json", action="store_true", help="print the result as JSON")
         return own.add_argument
 
-    command("making.demo", "write a synthetic utility and forecast it", "", "try-it")
+    add = command("making.demo", "write a synthetic utility and forecast it", "", "try-it", "--method ladwp")
+    add(
+        "--method",
+        type=str.lower,
+        choices=["sce", "pge", "ladwp", "anaheim", "sae"],
+        help="follow a published method from its inputs to its tables (default DIR: demo-METHOD, and else demo)",
+    )
 
     add = command(
         "making.init",

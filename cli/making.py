@@ -17,10 +17,12 @@ def demo(arguments: Namespace) -> int:
     from ..project.demo import is_demo, write_demo
     from .running import run_flow
 
+    method = arguments.method
+    arguments.directory = arguments.directory or (f"demo-{method}" if method else "demo")
     directory = Path(arguments.directory)
-    if not is_demo(directory):  # A second `loadbook demo` runs the first one again, with any edits.
+    if not is_demo(directory, method):  # A second `loadbook demo` runs the first one again, with any edits.
         progress("Writing a synthetic utility")
-        write_demo(directory)
+        write_demo(directory, method=method)
     return run_flow(arguments, "forecast", {"months": None, "weather": "normal"})
 
 

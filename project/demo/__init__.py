@@ -1,96 +1,93 @@
-"""A seeded synthetic utility whose true coefficients are known.
+"""Seeded synthetic utilities whose true coefficients are known: the main demo, and one for each published method.
 
-Its weather, bills and load are made by this package's own arithmetic, with nothing from `models`, so that recovering
-`TRUTH` from its files tests the product against something else.
+Their weather, bills and load are made by this package's own arithmetic, with nothing from `models`, so that recovering
+what was planted in their files tests the product against something else.
 """
 
 import re
 from importlib import resources
 from pathlib import Path
+from types import ModuleType
 
 import numpy as np
 import pandas as pd
 
 from ...common.errors import InputError
-from . import end_uses, hourly, plans, sales, technology
-from .economy import drivers_table, monthly_economy
-from .meter_reads import cycle_reads
-from .timeline import LAST_MONTH, MONTHS, USUAL_LAST_MONTH
+from . import juniper_valley
+from .methods import anaheim, ladwp, pge, sae, sce
+from .timeline import LAST_MONTH, USUAL_LAST_MONTH
 from .truth import TRUTH
-from .weather import SYSTEM_WEIGHTS, make_weather
 
-__all__ = ["TRUTH", "demo_inputs", "is_demo", "write_demo"]
+__all__ = ["METHODS", "TRUTH", "demo_inputs", "is_demo", "write_demo"]
 
+METHODS = {"sce": sce, "pge": pge, "ladwp": ladwp, "anaheim": anaheim, "sae": sae}
+"""Each has `inputs(random, last_month)`, and a `loadbook.yaml` and `queries/` in its folder."""
 DEFAULT_SEED = 2
 _EARLIEST_LAST_MONTH = "2022-12"
-_RESEARCH_MONTHS = 24
-_RESEARCH_KW = {"residential": 0.9, "commercial": 12.0, "agriculture": 30.0}
-"""The classes with load research, and the mean load of a customer in each one's sample."""
+_RECORDED = {"sales", "accounting", "weather", "hourly_load", "class_load", "monthly_peaks", "adoption"}
 
 
-def write_demo(directory: Path, seed: int = DEFAULT_SEED, last_month: str = USUAL_LAST_MONTH) -> None:
-    """Write `loadbook.yaml` and `inputs/` into `directory`, which must not hold a project.
+def write_demo(
+    directory: Path, seed: int = DEFAULT_SEED, last_month: str = USUAL_LAST_MONTH, method: str | None = None
+) -> None:
+    """Write `loadbook.yaml`, `inputs/` and a method's `queries/` into `directory`, which must not hold a project.
 
     A later `last_month` (YYYY-MM) adds months of sales, weather, load and adoption, and changes none before them.
     """
-    for taken in (directory / "loadbook.yaml", directory / "inputs"):
+    files = _files(method)
+    for taken in (directory / name for name in (*files, "inputs")):
         if taken.exists():
             raise InputError(f"{taken} already exists, and the demo never overwrites a project. Choose another folder.")
-    tables = demo_inputs(seed, last_month)
+    tables = demo_inputs(seed, last_month, method)
     try:
         (directory / "inputs").mkdir(parents=True)
         for name, table in tables.items():
             table.to_csv(directory / "inputs" / f"{name}.csv", index=False, lineterminator="\n")
-        (directory / "loadbook.yaml").write_bytes(_settings_file())
+        for name, content in reversed(files.items()):  # The settings come last: they make it a project.
+            (directory / name).parent.mkdir(exist_ok=True)
+            (directory / name).write_bytes(content)
     except OSError as error:
         raise InputError(
             f"The demo cannot be written to {directory}: {error.strerror}. Choose another folder."
         ) from None
 
 
-def is_demo(directory: Path) -> bool:
+def is_demo(directory: Path, method: str | None = None) -> bool:
     """Whether `write_demo` made this project, by the first line of its settings. They may have been edited since."""
+    first_line = _files(method)["loadbook.yaml"].splitlines()[0]
     try:
         with (directory / "loadbook.yaml").open("rb") as file:
-            return _settings_file().splitlines()[0] in file.readline(1000)
+            return first_line in file.readline(1000)
     except OSError:
         return False
 
 
-def _settings_file() -> bytes:
-    return resources.files(__name__).joinpath("loadbook.yaml").read_bytes()
-
-
-def demo_inputs(seed: int = DEFAULT_SEED, last_month: str = USUAL_LAST_MONTH) -> dict[str, pd.DataFrame]:
+def demo_inputs(
+    seed: int = DEFAULT_SEED, last_month: str = USUAL_LAST_MONTH, method: str | None = None
+) -> dict[str, pd.DataFrame]:
     """The input files as tables, with dates as ISO text."""
     if not re.fullmatch(r"\d{4}-(0[1-9]|1[0-2])", last_month) or not _EARLIEST_LAST_MONTH <= last_month <= LAST_MONTH:
         raise InputError(
             f"The demo's last month is YYYY-MM, from {_EARLIEST_LAST_MONTH} to {LAST_MONTH}: not {last_month}."
         )
-    for_weather, for_adoption, for_sales, for_load, for_drivers = np.random.default_rng(seed).spawn(5)
-    weather, economy, reads = make_weather(for_weather), monthly_economy(), cycle_reads()
-    customers = sales.customer_counts(economy, for_sales)
-    adopted = technology.adopt(economy, customers, for_adoption)
-    bills = sales.make_bills(weather, reads, economy, customers, adopted, for_sales)
-    hours = hourly.make_hours(weather, SYSTEM_WEIGHTS, bills, adopted, hourly.usual_losses(TRUTH.loss_ratio), for_load)
-    research_from = min(np.datetime64(last_month), np.datetime64(USUAL_LAST_MONTH)) - (_RESEARCH_MONTHS - 1)
-    total_mwh = np.sum(list(bills.sales_mwh.values()), axis=0)
-
     # Everything is always made through LAST_MONTH and then cut, so that the draws do not depend on `last_month`.
-    recorded = {
-        "sales": sales.sales_table(bills),
-        "accounting": pd.DataFrame({"month": MONTHS.astype(str), "sales_mwh": total_mwh.astype(int)}),
-        "weather": weather.table(),
-        "hourly_load": hours.load_table("2020-01"),
-        "class_load": hours.research_table(str(research_from), _RESEARCH_KW, for_load),
-        "adoption": technology.adoption_table(adopted),
-    }
+    tables = _utility(method).inputs(np.random.default_rng(seed), last_month)
     next_month = str(np.datetime64(last_month) + 1)
-    return {name: table.loc[table.iloc[:, 0] < next_month] for name, table in recorded.items()} | {
-        "billing_cycles": reads.table(),
-        "drivers": drivers_table(economy, weather.monthly_rain_in(), last_month, for_drivers),
-        "facilities": technology.facilities_table(),
-        "layer_energy": plans.layer_energy_table(),
-        "shapes": plans.shapes_table(),
-        **end_uses.tables(),
+    return {
+        name: rows.loc[rows.iloc[:, 0] < next_month] if name in _RECORDED else rows for name, rows in tables.items()
+    }
+
+
+def _utility(method: str | None) -> ModuleType:
+    if method is not None and method not in METHODS:
+        raise InputError(f"There is no demo of a method `{method}`. Choose from: {', '.join(METHODS)}.")
+    return juniper_valley if method is None else METHODS[method]
+
+
+def _files(method: str | None) -> dict[str, bytes]:
+    """What is copied as it is, by its path in the project."""
+    folder = resources.files(_utility(method).__package__ or __name__)
+    queries = (folder / "queries").iterdir() if method else ()
+    return {"loadbook.yaml": (folder / "loadbook.yaml").read_bytes()} | {
+        f"queries/{file.name}": file.read_bytes() for file in queries if file.name.endswith(".sql")
     }

@@ -57,6 +57,8 @@ _HABITS = {
     "industrial": _PLANTS,
     "public_authority": _SCHOOLS,
     "agriculture": _PUMPS,
+    "intradepartmental": _PUMPS,
+    "outlying_valley": _HOMES,
 }
 
 

@@ -1,5 +1,6 @@
 """The synthetic service area's economy, with two recessions in its past and three outlooks."""
 
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +9,9 @@ import pandas as pd
 from .timeline import LAST_OUTLOOK_YEAR, MONTHS, USUAL_LAST_MONTH
 
 _MONTHS = np.arange("2005-01", f"{LAST_OUTLOOK_YEAR + 1}-01", dtype="datetime64[M]")
-_YEARS = 1970 + (_MONTHS.astype(int) + 0.5) / 12
+OUTLOOK_YEARS = 1970 + (_MONTHS.astype(int) + 0.5) / 12
+"""The middle of each month of the drivers, in years."""
+_MONTHS_IN = {"month": 1, "quarter": 3, "year": 12}
 _OUTLOOK_STARTS = int(USUAL_LAST_MONTH[:4]) + 1
 _FLOWS = {"housing_starts", "meter_connections"}
 """Series whose quarter is the sum of its months, not their mean."""
@@ -29,12 +32,14 @@ class Series:
     """Extra growth a year in the upside outlook, and less in the downside."""
 
     def values(self, phase: float) -> np.ndarray:
-        trend = np.cumsum(np.interp(_YEARS, list(self.growth_pct), list(self.growth_pct.values()))) / 1200
-        swings = np.sin(2 * np.pi * _YEARS / 5.3 + phase) + 0.5 * np.sin(2 * np.pi * _YEARS / 2.9 + 2 * phase)
-        fading = np.interp(_YEARS, [2023, 2029], [1, 0])
+        trend = np.cumsum(np.interp(OUTLOOK_YEARS, list(self.growth_pct), list(self.growth_pct.values()))) / 1200
+        swings = np.sin(2 * np.pi * OUTLOOK_YEARS / 5.3 + phase) + 0.5 * np.sin(
+            2 * np.pi * OUTLOOK_YEARS / 2.9 + 2 * phase
+        )
+        fading = np.interp(OUTLOOK_YEARS, [2023, 2029], [1, 0])
         slumps = self.recession * _slump(2009.8, 1.1, 2.6) + self.pandemic * _slump(2020.45, 0.3, 0.9)
         path = np.exp(trend + self.cycle * swings * fading) * (1 - slumps)
-        return self.level_2025 * path / path[_YEARS.astype(int) == 2025].mean()
+        return self.level_2025 * path / path[OUTLOOK_YEARS.astype(int) == 2025].mean()
 
 
 _SERIES = {
@@ -64,13 +69,13 @@ _SERIES = {
 
 
 def _slump(bottom: float, fall_years: float, recovery_years: float) -> np.ndarray:
-    distance = _YEARS - bottom
+    distance = OUTLOOK_YEARS - bottom
     return np.exp(-((distance / np.where(distance < 0, fall_years, recovery_years)) ** 2))
 
 
 @dataclass(frozen=True)
 class Economy:
-    """The baseline, which is also what comes to pass."""
+    """The baseline, which is also what comes to pass, by month from 2005."""
 
     monthly: dict[str, np.ndarray]
 
@@ -78,15 +83,49 @@ class Economy:
         """A series in each month of sales."""
         return self.monthly[series][(MONTHS - _MONTHS[0]).astype(int) - lag_months]
 
+    def change(self, series: str, lag_months: int = 0) -> np.ndarray:
+        return self(series, lag_months) - self(series, lag_months + 1)
 
-def monthly_economy() -> Economy:
-    return Economy({name: series.values(phase=len(name)) for name, series in _SERIES.items()})
+    def outlooks(self, names: Iterable[str]) -> pd.DataFrame:
+        """Rows of `drivers`, by quarter."""
+        return pd.concat(_rows(name, self.monthly[name], "quarter") for name in names)
+
+
+def monthly_economy(**more: Series) -> Economy:
+    return Economy({name: series.values(phase=len(name)) for name, series in (_SERIES | more).items()})
+
+
+def records(monthly: Mapping[str, np.ndarray], period: str, last_month: str) -> pd.DataFrame:
+    """Rows of `drivers` for series that start in 2005 and have no outlook, in each whole month, quarter or year."""
+    months = int((np.datetime64(last_month) + 1 - _MONTHS[0]).astype(int))
+    whole = months - months % _MONTHS_IN[period]
+    return pd.concat(_rows(name, values[:whole], period) for name, values in monthly.items())
+
+
+def _rows(name: str, monthly: np.ndarray, period: str) -> pd.DataFrame:
+    values = monthly.reshape(-1, _MONTHS_IN[period]).mean(axis=1)
+    digits = 5 - int(np.log10(np.abs(values).mean()))
+    return pd.DataFrame({"series": name, "period": _periods(period)[: len(values)], "value": values.round(digits)})
+
+
+def _periods(period: str) -> np.ndarray:
+    if period == "quarter":
+        return np.array([f"{int(year)}Q{number % 4 + 1}" for number, year in enumerate(OUTLOOK_YEARS[::3])])
+    return (_MONTHS if period == "month" else _MONTHS[::12].astype("datetime64[Y]")).astype(str)
+
+
+def water(rain_in: np.ndarray) -> dict[str, np.ndarray]:
+    """By month from 2005. `rain_in` is by month, and ends with the last month of sales."""
+    months = int((MONTHS[-1] + 1 - _MONTHS[0]).astype(int))
+    wetness = np.convolve(rain_in, np.ones(12), "valid")[-months:] / (12 * rain_in.mean())
+    snowmelt = 1 + 0.8 * np.cos(2 * np.pi * (np.arange(months) % 12 - 4) / 12)
+    return {"drought_index": 6 * (wetness - 1), "runoff": 140 * wetness**1.5 * snowmelt}
 
 
 def drivers_table(economy: Economy, rain_in: np.ndarray, last_month: str, random: np.random.Generator) -> pd.DataFrame:
     """Quarterly. History, and series that have one outlook only, carry no scenario."""
-    periods = np.array([f"{int(year)}Q{number % 4 + 1}" for number, year in enumerate(_YEARS[::3])])
-    ahead = np.maximum(_YEARS - _OUTLOOK_STARTS, 0)
+    periods = _periods("quarter")
+    ahead = np.maximum(OUTLOOK_YEARS - _OUTLOOK_STARTS, 0)
     pieces = []
     nominal = {"personal_income": economy.monthly["real_income"] * economy.monthly["cpi"] / _SERIES["cpi"].level_2025}
     for name, monthly in (economy.monthly | nominal).items():
@@ -106,16 +145,11 @@ def drivers_table(economy: Economy, rain_in: np.ndarray, last_month: str, random
 
 
 def _without_outlook(economy: Economy, rain_in: np.ndarray, random: np.random.Generator) -> dict[str, np.ndarray]:
-    """Series that are only recorded, by quarter. `rain_in` is by month, and ends with the last month of sales."""
-    months = int((MONTHS[-1] + 1 - _MONTHS[0]).astype(int))
-    wetness = np.convolve(rain_in, np.ones(12), "valid")[-months:] / (12 * rain_in.mean())
-    snowmelt = 1 + 0.8 * np.cos(2 * np.pi * (np.arange(months) % 12 - 4) / 12)
+    """Series that are only recorded, by quarter."""
+    monthly = water(rain_in)
+    months = len(monthly["runoff"])
     starts = np.pad(economy.monthly["housing_starts"], (6, 0), "edge")[:months]
-    monthly = {
-        "drought_index": 6 * (wetness - 1),
-        "runoff": 140 * wetness**1.5 * snowmelt,
-        "meter_connections": 1.15 * starts * random.normal(1, 0.06, months),
-    }
+    monthly["meter_connections"] = 1.15 * starts * random.normal(1, 0.06, months)
     return {name: _quarterly(name, values).round(1) for name, values in monthly.items()}
 
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from .bills import Bills, of_class
 from .daily_use import CHARGING, conditions
 from .meter_reads import Reads
-from .sales import Bills
 from .technology import Adopted
 from .timeline import MONTHS, TIMEZONE, persistent
 from .weather import Weather
@@ -55,6 +55,15 @@ class Hours:
             samples[f"{name}_kw"] = size_kw * load_mw / load_mw[-_USUAL_DAYS:].mean() * noise
         return self._table(first_month, samples).round(3)
 
+    def peaks_table(self, first_month: str, last_month: str) -> pd.DataFrame:
+        """What was kept of the years before the hourly record."""
+        months, rows = self.days.astype("datetime64[M]"), []
+        for month in np.arange(first_month, np.datetime64(last_month) + 1, dtype="datetime64[M]"):
+            load_mw = self.system_mw[months == month]
+            peak_time = month + np.timedelta64(60 * int(load_mw.argmax()), "m")
+            rows.append((str(month), round(load_mw.max(), 1), str(peak_time), round(load_mw.sum())))
+        return pd.DataFrame(rows, columns=["month", "peak_mw", "peak_time", "net_energy_mwh"])
+
     def _table(self, first_month: str, grids: Mapping[str, np.ndarray]) -> pd.DataFrame:
         hours = pd.date_range(first_month, str(self.days[-1] + 1), freq="h", tz=TIMEZONE, inclusive="left")
         wall = hours.tz_localize(None).to_numpy().astype("datetime64[m]")
@@ -78,10 +87,10 @@ def make_hours(
     for name, reads in bills.reads.items():
         solar_mwh = adopted.solar_mwh.get(name, np.zeros(len(MONTHS)))
         vehicle_mwh = adopted.vehicle_mwh * (name == "residential")
-        billed_mwh = np.sum([mwh for (own, _), mwh in bills.sales_mwh.items() if own == name], axis=0)
+        used_mwh = of_class(bills.sales_mwh, name) - adopted.added_mwh(name)
         use = outside.relative_use(name) * np.exp(persistent(random, len(days), 0.6, 0.012))[:, None]
         class_mw[name] = (
-            _as_billed(use * random.normal(1, 0.008, use.shape), billed_mwh + solar_mwh - vehicle_mwh, reads)
+            _as_billed(use * random.normal(1, 0.008, use.shape), used_mwh, reads)
             + _spread(vehicle_mwh, np.tile(CHARGING, (len(days), 1)), days)
             - _spread(solar_mwh, outside.sunlight, days)
         )
@@ -90,10 +99,14 @@ def make_hours(
 
 
 def _as_billed(use: np.ndarray, billed_mwh: np.ndarray, reads: Reads) -> np.ndarray:
-    """`use`, at a level that runs in straight lines between the middles of the days that each month bills."""
+    """`use`, at a level that runs in straight lines between the middles of the days that each month bills.
+
+    Before the first bill, it grew by 1% a year.
+    """
     day = np.arange(len(use))
     middles = reads.billed(day) / reads.days
-    return use * np.interp(day, middles, billed_mwh / reads.billed(use.sum(axis=1)))[:, None]
+    level = np.interp(day, middles, billed_mwh / reads.billed(use.sum(axis=1)))
+    return use * (level * 1.01 ** ((day - middles[0]).clip(max=0) / 365))[:, None]
 
 
 def _spread(monthly_mwh: np.ndarray, shape: np.ndarray, days: np.ndarray) -> np.ndarray:

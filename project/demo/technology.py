@@ -1,6 +1,6 @@
 """What the synthetic customers have installed: solar, vehicles, batteries and their own generators."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -37,10 +37,23 @@ class Adopted:
     vehicle_mwh: np.ndarray
     generator_mwh: np.ndarray
 
+    def added_mwh(self, customer_class: str) -> np.ndarray:
+        """What vehicles and solar add to a class's bills."""
+        return self.vehicle_mwh * (customer_class == "residential") - self.solar_mwh.get(customer_class, 0)
 
-def adopt(economy: Economy, customers: Mapping[tuple[str, str], np.ndarray], random: np.random.Generator) -> Adopted:
-    units = {}
-    for name, diffusion in TRUTH.diffusion.items():
+
+NOTHING = Adopted({}, {}, np.zeros(len(MONTHS)), np.zeros(len(MONTHS)))
+
+
+def adopt(
+    economy: Economy,
+    customers: Mapping[tuple[str, str], np.ndarray],
+    random: np.random.Generator,
+    diffusions: Mapping[str, Diffusion] = TRUTH.diffusion,
+    facilities: Collection[str] = _FACILITIES,
+) -> Adopted:
+    units, none = {}, np.zeros(len(MONTHS))
+    for name, diffusion in diffusions.items():
         owners = "commercial" if name == "business_solar" else "residential"
         counts = sum(
             count[np.datetime64(USUAL_LAST_MONTH) == MONTHS][0] for key, count in customers.items() if key[0] == owners
@@ -48,12 +61,13 @@ def adopt(economy: Economy, customers: Mapping[tuple[str, str], np.ndarray], ran
         units[name] = _diffuse(diffusion, diffusion.market_per_customer * counts, economy, random)
     sunshine = random.normal(1, 0.025, len(MONTHS)) * _CAPACITY_FACTORS[MONTH_OF_YEAR] * MONTH_HOURS
     solar_mwh = {
-        customer_class: _through_month(_aged(units[name])) * _SYSTEM_KW[name] / 1000 * sunshine
+        customer_class: _through_month(_aged(units.get(name, none))) * _SYSTEM_KW[name] / 1000 * sunshine
         for customer_class, name in (("residential", "rooftop_solar"), ("commercial", "business_solar"))
     }
-    vehicle_mwh = _through_month(units["electric_vehicles"]) * _VEHICLE_MWH_PER_YEAR * MONTH_HOURS / 8760
+    vehicles = _through_month(units.get("electric_vehicles", none))
+    vehicle_mwh = vehicles * _VEHICLE_MWH_PER_YEAR * MONTH_HOURS / 8760
     generator_mw = np.zeros(len(MONTHS))
-    for _, kw, factor, online, retired in _FACILITIES.values():
+    for _, kw, factor, online, retired in (_FACILITIES[name] for name in facilities):
         generator_mw += (
             kw / 1000 * factor * ((np.datetime64(online) <= MONTHS) & (np.datetime64(retired or "2200") > MONTHS))
         )
@@ -93,9 +107,9 @@ def adoption_table(adopted: Adopted) -> pd.DataFrame:
     return pd.concat(map(pd.DataFrame, pieces), ignore_index=True)
 
 
-def facilities_table() -> pd.DataFrame:
+def facilities_table(names: Collection[str] = _FACILITIES) -> pd.DataFrame:
     return pd.DataFrame(
-        [(name, "industrial", *values) for name, values in _FACILITIES.items()],
+        [(name, "industrial", *_FACILITIES[name]) for name in names],
         columns=[
             "facility",
             "customer_class",

@@ -1,7 +1,7 @@
 """Ten synthetic stations, from a cool coast to a desert, that share heat waves, cold spells and wet years."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -11,8 +11,6 @@ from .timeline import DAYS, day_of_year, persistent
 HEATING_BASE_F = 60
 COOLING_BASE_F = 65
 _WARMING_F_PER_DECADE = 0.3
-_OUTAGE = ("Mesa", "2018-03-06", "2018-03-09")
-"""A station and the days on which it was down, so that the demo shows a gap being filled."""
 
 # Weight in the system; then the annual mean, half the swing through the year and the range through a day [°F]; and
 # rain relative to the service area's.
@@ -40,28 +38,38 @@ class Weather:
     tmin_f: np.ndarray
     precip_in: np.ndarray
 
-    def degree_days(self, weights: Mapping[str, float]) -> tuple[np.ndarray, np.ndarray]:
+    @property
+    def mean_f(self) -> np.ndarray:
+        return (self.tmax_f + self.tmin_f) / 2
+
+    def degree_days(
+        self, weights: Mapping[str, float], heating_f: float = HEATING_BASE_F, cooling_f: float = COOLING_BASE_F
+    ) -> tuple[np.ndarray, np.ndarray]:
         """Heating and cooling by day, taken at each station and then weighted."""
-        mean_f = (self.tmax_f + self.tmin_f) / 2
-        heating, cooling = (HEATING_BASE_F - mean_f).clip(0), (mean_f - COOLING_BASE_F).clip(0)
+        heating, cooling = (heating_f - self.mean_f).clip(0), (self.mean_f - cooling_f).clip(0)
         return weighted(heating, weights), weighted(cooling, weights)
 
-    def monthly_rain_in(self) -> np.ndarray:
+    def monthly_rain_in(self, weights: Mapping[str, float] = SYSTEM_WEIGHTS) -> np.ndarray:
         month = (self.days.astype("datetime64[M]") - self.days[0].astype("datetime64[M]")).astype(int)
-        return np.bincount(month, weighted(self.precip_in, SYSTEM_WEIGHTS))
+        return np.bincount(month, weighted(self.precip_in, weights))
 
-    def table(self) -> pd.DataFrame:
-        table = pd.DataFrame(
-            {
-                "date": self.days.astype(str).repeat(len(_STATIONS)),
-                "station": np.tile(list(_STATIONS), len(self.days)),
-                "tmax_f": self.tmax_f.T.ravel().astype(int),
-                "tmin_f": self.tmin_f.T.ravel().astype(int),
-                "precip_in": self.precip_in.T.ravel(),
-            }
-        )
-        station, first, last = _OUTAGE
-        return table.loc[(table["station"] != station) | ~table["date"].between(first, last)]
+    def with_heat_wave(self) -> "Weather":
+        """With a working week in August 2022 whose hottest day equals the record, so that recent load has met one."""
+        system_f, week = weighted(self.mean_f, SYSTEM_WEIGHTS), self.days - np.datetime64("2022-08-17")
+        rise = np.interp(week.astype(int), [-3, -1, 1, 3], [0, 1, 1, 0])
+        added_f = (rise * (system_f.max() - system_f[rise == 1].max())).round()
+        return replace(self, tmax_f=self.tmax_f + added_f, tmin_f=self.tmin_f + added_f)
+
+    def table(self, stations: Collection[str] = _STATIONS) -> pd.DataFrame:
+        own = [name in stations for name in _STATIONS]
+        rows = {
+            "date": self.days.astype(str).repeat(sum(own)),
+            "station": np.tile(np.array(list(_STATIONS))[own], len(self.days)),
+            "tmax_f": self.tmax_f[own].T.ravel().astype(int),
+            "tmin_f": self.tmin_f[own].T.ravel().astype(int),
+            "precip_in": self.precip_in[own].T.ravel(),
+        }
+        return pd.DataFrame(rows)
 
 
 def weighted(by_station: np.ndarray, weights: Mapping[str, float]) -> np.ndarray:
