@@ -119,7 +119,7 @@ def researched_shape(
             (terms * weights) @ terms.T + penalty, terms @ (weights * np.nan_to_num(relative[:, hour]))
         )
         slopes = sizes[len(seen) :].reshape(2, 2)[[0, 1, 1]]
-        usual_f = np.nan_to_num([group_means(month, own[:, hour], 12) for own in degrees])
+        usual_f = np.nan_to_num([group_means(month, degrees[part, :, hour], 12) for part in range(2)])
         parts[1:, :, :, hour] = slopes.T[:, None]
         parts[0, :, :, hour] = (sizes[: len(seen)] @ wanted).reshape(12, DAY_TYPES) + (slopes @ usual_f).T
         mean_f = terms[len(seen) :] @ weights / max(weights.sum(), 1e-9)
