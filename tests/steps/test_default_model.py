@@ -338,3 +338,10 @@ def test_what_init_writes_is_the_default():
 def test_drivers_are_chosen_by_name_and_class(default, name, drivers, expected):
     options = default(drivers, guess_sector(name)).adaptive
     assert (list(options.elasticities) if options else []) == ([] if expected is None else [drivers[expected]])
+
+
+def test_an_erratic_class_keeps_a_believable_band_for_thirty_years():
+    wandering = noisy() * np.exp(np.random.default_rng(1).normal(0, 0.1, len(MONTHS)).cumsum())
+    output = run(wandering, months=360)
+    ends = forecast(output, "sales_high_mwh") / forecast(output, "sales_low_mwh")
+    assert ends.iloc[0] < 3 and ends.max() == pytest.approx(3**2)

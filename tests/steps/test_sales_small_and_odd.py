@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 from loadbook.common.errors import InputError
+from loadbook.runner.hand_offs import HAND_OFFS
 from loadbook.steps.sales import total_band
 from loadbook.warehouse.audits import failing_rows
 from loadbook.warehouse.schema import create_tables
@@ -140,7 +141,7 @@ def test_tables_load_and_the_contributions_audit_trips(town, tmp_path):
     connection = duckdb.connect()
     create_tables(connection)
     for name, frame in output.tables.items():
-        if name not in ("samples", "series_values", "sales_parts"):
+        if name not in HAND_OFFS:
             frame.assign(territory="t", scenario="base").to_parquet(tmp_path / name)
             connection.execute(f"insert into {name} by name from read_parquet(?)", [str(tmp_path / name)])
     assert failing_rows(connection, "contributions_sum_to_fit") == []
