@@ -49,5 +49,6 @@ def validate(runner: Runner, snapshot: Snapshot, against: str | None = None) -> 
         replaced=[name for name in tables_of("validation") if name != "forecast_record"],  # That one is added to.
         sales={name: inputs.only(["sales"]) for name, inputs in ingested.inputs.items()},
         forecasts=real_forecasts(standing_releases(runner.project)),
+        against=stored,
     )
     return publish(runner, snapshot, built, "validation", Forecast.carried_from(current), stored.id)

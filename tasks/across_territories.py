@@ -1,7 +1,5 @@
 """Small steps that follow a territory's forecast. Each is one task for all territories and scenarios that need it."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -17,7 +15,7 @@ Case = dict[str, Any]
 """A step's arguments for one territory and scenario."""
 
 
-def move_weather_to_calendar_months(cases: dict[str, Case]) -> dict[str, Output]:
+def move_weather_to_calendar_months(cases: list[Case]) -> dict[str, Output]:
     from ..steps.explain.calendar_weather import calendar_weather
 
     return _each(calendar_weather, cases)
@@ -28,47 +26,56 @@ def _calendar_weather_case(run: TerritoryRun, scenario: str) -> Case | None:
     if not (load_model or has_reads):
         return None
     return {
-        "variables": _variables(run, scenario, run.classes),
-        "groups": _of_models(run, scenario, "normalised_regional_sales"),
-        "load_model": load_model.result.tables(names=["load_months"]) if load_model else None,
+        "variables": [run.prepared[scenario].tables(class_part(name)) for name in run.classes],
+        "groups": [model.tables(scenario, ["normalised_regional_sales"]) for model in run.models.values()],
+        "load_model": load_model.tables(names=["load_months"]) if load_model else None,
         "has_reads": has_reads,
     }
 
 
-_STEPS = ((move_weather_to_calendar_months, _calendar_weather_case),)
+def lay_out_the_rates(cases: list[Case]) -> dict[str, Output]:
+    from ..steps.explain.rates import stated_rates
+
+    return _each(stated_rates, cases)
+
+
+def _rates_case(run: TerritoryRun, scenario: str) -> Case | None:
+    if not (settings := run.settings[scenario].rates).given():
+        return None
+    return {
+        "settings": settings,
+        "horizon": run.horizon,
+        "classes": run.classes,
+        "prepared": run.prepared[scenario].tables(names=["drivers"]),
+        "elsewhere": run.elsewhere,
+    }
+
+
+_STEPS = (
+    (move_weather_to_calendar_months, _calendar_weather_case),
+    (lay_out_the_rates, _rates_case),
+)
 
 
 def follow_forecasts(runner: Runner, runs: Sequence[TerritoryRun], contents: Contents) -> list[Handle]:
-    """Runs each step once for each distinct case, and adds its results to `contents`."""
-    submitted: dict[Handle, list[tuple[str, str, str]]] = {}
+    """Runs the steps, and adds their results to `contents`."""
+    submitted: dict[Handle, list[tuple[str, str]]] = {}
     for task, case_of in _STEPS:
-        cases, places, after = dict[str, Case](), list[tuple[str, str, str]](), list[Handle]()
-        for run in runs:
-            for scenario in run.settings:
-                if case := case_of(run, scenario):
-                    key = step_key(task.__name__, case)
-                    cases.setdefault(key, case)
-                    places.append((key, run.territory.name, scenario))
-                    after.append(run.loads[scenario])
-        if cases:
-            submitted[runner.submit(task, task.__name__.replace("_", " "), after, cases=cases)] = places
+        cases = {(run.territory.name, scenario): case_of(run, scenario) for run in runs for scenario in run.settings}
+        if needed := {place: case for place, case in cases.items() if case}:
+            submitted[runner.submit(task, task.__name__.replace("_", " "), cases=list(needed.values()))] = list(needed)
     runner.finish()
     for handle, places in submitted.items():
-        for key, territory, scenario in places:
-            contents.add(handle.step, handle.result.parts[key], territory, scenario)
+        for at, (territory, scenario) in enumerate(places):
+            contents.add(handle.step, handle.result.parts[str(at)], territory, scenario)
     return list(submitted)
 
 
-def _variables(run: TerritoryRun, scenario: str, classes: Sequence[str]) -> list[Tables]:
-    return [run.prepared[scenario].result.tables(class_part(name)) for name in classes]
-
-
-def _of_models(run: TerritoryRun, scenario: str, *names: str) -> list[Tables]:
-    return [handle.result.tables(scenario, names) for handle in run.models.values()]
-
-
-def _each(step: Callable[..., Output], cases: dict[str, Case]) -> dict[str, Output]:
-    return {key: step(**_unshared(case)) for key, case in cases.items()}
+def _each(step: Callable[..., Output], cases: list[Case]) -> dict[str, Output]:
+    """Equal cases, as scenarios often are, are worked out once."""
+    keys = [step_key("", case) for case in cases]
+    made = {key: step(**_unshared(case)) for key, case in dict(zip(keys, cases, strict=True)).items()}
+    return {str(at): made[key] for at, key in enumerate(keys)}
 
 
 def _unshared(value: Any) -> Any:

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 def compare_with_forecast(
     settings: Settings, territory: str, inputs: Tables, against: Release, today: datetime.date
 ) -> Output:
+    from ..steps.explain.rates import rates_for_variances
     from ..steps.validation.verdict import validate_territory
 
     then = next((name for name in against.manifest.last_actual if fold(name) == fold(territory)), None)
@@ -30,7 +31,10 @@ def compare_with_forecast(
         return Output(findings=[Finding("territory_not_forecast", message)])
     stored, stored_inputs = StoredTables(against, then), StoredTables(against, then, prefix="input_")
     stored_settings = load_settings(against.folder).resolve(then)
-    return validate_territory(settings, inputs, stored, stored_inputs, stored_settings, today)
+    output = validate_territory(settings, inputs, stored, stored_inputs, stored_settings, today)
+    if settings.rates.given() and not stored_settings.rates.given() and "forecast_validation" in output.tables:
+        output.add(rates_for_variances(settings.rates, output.tables["forecast_validation"], stored))
+    return output
 
 
 def record_validation(
@@ -40,11 +44,13 @@ def record_validation(
     replaced: list[str],
     sales: dict[str, Tables],
     forecasts: list[Release],
+    against: Release,
 ) -> Part:
     """The current release with this validation, and every past forecast beside what was billed."""
     from ..warehouse import build
 
     def finish(connection: DuckDBPyConnection) -> None:
+        _price_variances(connection, against, list(sales))
         connection.execute("create temp table latest_sales as from input_sales limit 0")
         pieces = [
             build.Piece("latest_sales", name, "", store.path(own.digests["sales"])) for name, own in sales.items()
@@ -58,3 +64,16 @@ def record_validation(
             )
 
     return build_addition(store, contents, carried, replaced, finish)
+
+
+def _price_variances(connection: DuckDBPyConnection, against: Release, territories: list[str]) -> None:
+    from ..warehouse.connect import open_parquet
+
+    ((last_month,),) = connection.execute("select max(month) from forecast_validation").fetchall()
+    with open_parquet(against) as stored:
+        prices = stored.execute(schema.statement("forecast_prices"), {"last_month": last_month}).df()
+    spelled = {fold(name): name for name in territories}
+    today = {then: spelled.get(fold(then), then) for then in against.manifest.last_actual}
+    if len(prices):
+        connection.register("forecast_prices", prices.assign(territory=prices["territory"].map(today)))
+        connection.execute(schema.statement("price_variances"))

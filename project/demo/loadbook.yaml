@@ -208,6 +208,18 @@ departing:
       annual_mwh: {commercial: 120000}
       start: 2029-01
 
+# Revenue. Every customer pays the fixed charge and delivery, and only bundled load pays for supply.
+# street_lighting is not listed, so it is priced at its latest year's average.
+rates:
+  escalation_pct: 2.5
+  classes:
+    residential: {customer_usd_per_month: 12, delivery_usd_per_kwh: 0.110, supply_usd_per_kwh: 0.105}
+    commercial: {customer_usd_per_month: 45, delivery_usd_per_kwh: 0.103, supply_usd_per_kwh: 0.090}
+    industrial: {customer_usd_per_month: 900, delivery_usd_per_kwh: 0.072, supply_usd_per_kwh: 0.064}
+    public_authority: {customer_usd_per_month: 45, delivery_usd_per_kwh: 0.097, supply_usd_per_kwh: 0.083}
+    # Rates by date: an increase that is approved for April 2027, and escalated each April after it.
+    agriculture: {delivery_usd_per_kwh: {2025: 0.098, 2027-04: 0.108}, supply_usd_per_kwh: 0.079}
+
 # A scenario is a few lines laid over everything above, which is the scenario `base`.
 scenarios:
   upside:

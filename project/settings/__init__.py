@@ -19,6 +19,7 @@ from .large_loads import LargeLoadSettings
 from .modifiers import Modifier
 from .operations import AlertSettings, ExecutionSettings, ScheduleSettings
 from .ranges import RangeSettings
+from .rates import RateSettings
 from .system import HourlySettings, LossSettings, PeakSettings
 from .validation import ValidationSettings
 from .weather import WeatherSettings
@@ -70,6 +71,7 @@ class Settings(Section):
     )
     departing: DepartingSettings = Field(default_factory=DepartingSettings, description="Load that others supply.")
     ranges: RangeSettings = Field(default_factory=RangeSettings, description="How wrong the forecast could be.")
+    rates: RateSettings = Field(default_factory=RateSettings, description="From sales to revenue.")
     territories: dict[str, dict[str, Any]] = Field(
         default={}, description="Settings that differ for a territory, by name."
     )

@@ -2,7 +2,8 @@
 with months as (
     select
         month, sum(forecast_mwh) as forecast_mwh, sum(actual_mwh) as actual_mwh,
-        sum(weather_adjusted_mwh) as weather_adjusted_mwh
+        sum(weather_adjusted_mwh) as weather_adjusted_mwh,
+        sum(variance_usd) as variance_usd, sum(weather_usd) as weather_usd
     from forecast_validation
     group by month
     order by month desc
@@ -11,6 +12,6 @@ with months as (
 
 select
     strftime(month, '%Y-%m') as month, forecast_mwh, actual_mwh, weather_adjusted_mwh,
-    round(100 * (forecast_mwh / nullif(weather_adjusted_mwh, 0) - 1), 2) as error_pct
+    round(100 * (forecast_mwh / nullif(weather_adjusted_mwh, 0) - 1), 2) as error_pct, variance_usd, weather_usd
 from months
 order by months.month

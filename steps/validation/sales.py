@@ -96,6 +96,9 @@ def compare_sales(
         "billing_days_mwh": billing_days_mwh,
         "customers_mwh": customer_mwh,
         "use_per_customer_mwh": adjusted_mwh - forecast_mwh - customer_mwh,
+        "forecast_customers": forecast_customers,
+        "actual_customers": np.where(customers > 0, customers, np.nan),
+        "actual_usd": _billed_usd(inputs["sales"], history, member),
     }
     month, row = np.nonzero(compared.T)
     result.tables["forecast_validation"] = pd.DataFrame(
@@ -119,6 +122,13 @@ def compare_sales(
     elif not whole.any():
         result.lacking.append(f"No month after {origin:%Y-%m} is fully billed for every class yet.")
     return result
+
+
+def _billed_usd(sales: pd.DataFrame, history: SalesHistory, member: np.ndarray) -> np.ndarray:
+    """By class and month; NaN where some sales have no revenue, as departed customers' may not."""
+    is_unpriced = (sales["sales_mwh"] != 0) & (sales["revenue_usd"].fillna(0) == 0 if "revenue_usd" in sales else True)
+    unpriced = sales_history(sales.assign(revenue_usd=is_unpriced), Horizon(sales["month"].max(), 1)).revenue_usd
+    return np.where(member @ (unpriced > 0) > 0, np.nan, member @ np.nan_to_num(history.revenue_usd))
 
 
 def _added_back(
