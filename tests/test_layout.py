@@ -8,26 +8,29 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
-BELOW_TASKS = {"steps", "report", "project", "expectations", "readers", "warehouse", "sql", "models"}
+BELOW_TASKS = {"steps", "report", "project", "expectations", "readers", "databases", "warehouse", "sql", "models"}
 MAY_IMPORT = {
     "cli": {"api", "runtime", "flows", "tasks", "runner", *BELOW_TASKS},
     "api": {"runtime", "flows", "tasks", "runner", *BELOW_TASKS},
     "runtime": {"flows", "runner", "project", "expectations", "warehouse"},
-    "flows": {"tasks", "runner", "project", "steps", "readers", "warehouse"},
+    "flows": {"tasks", "runner", "project", "steps", "readers", "databases", "warehouse"},
     "tasks": {"runner", *BELOW_TASKS},
     "runner": {"project", "warehouse"},
     "steps": {"project", "expectations", "models"},
     "report": {"warehouse"},
-    "project": {"readers", "models"},
+    "project": {"readers", "databases", "models"},
     "expectations": set(),
     "readers": set(),
+    "databases": {"warehouse"},
     "warehouse": {"sql"},
     "models": set(),
     "common": set(),
 }
 ONLY_IN = {
     "prefect": {"runtime", "flows", "runner"},
-    "duckdb": {"cli", "api", "tasks", "report", "readers", "warehouse"},
+    "duckdb": {"cli", "api", "tasks", "report", "readers", "databases", "warehouse"},
+    "sqlalchemy": {"databases"},
+    "psycopg": {"databases"},
     "great_expectations": {"expectations"},
 }
 

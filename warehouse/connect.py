@@ -71,7 +71,7 @@ def open_parquet(release: Release) -> duckdb.DuckDBPyConnection:
 def open_pair(old: Release, new: Release) -> duckdb.DuckDBPyConnection:
     """Each table and view twice, as `old_<name>` and `new_<name>`."""
     connection = _over_parquet({"earlier": old, "later": new})
-    for name in _names():
+    for name in schema.published():
         connection.execute(
             f"create view old_{name} as from earlier.{name}; create view new_{name} as from later.{name}"
         )
@@ -82,15 +82,11 @@ def open_all(releases: Sequence[Release]) -> duckdb.DuckDBPyConnection:
     """Every table and view of `releases` stacked, with a first column `release`."""
     homes = {f"release_{index}": release for index, release in enumerate(releases)}
     connection = _over_parquet(homes)
-    for name in _names():
+    for name in schema.published():
         label = "" if name == "release" else "{} as release,"
         parts = (f"select {label.format(schema.literal(own.id))} * from {home}.{name}" for home, own in homes.items())
         connection.execute(f"create view {name} as {' union all '.join(parts)}")
     return connection
-
-
-def _names() -> list[str]:
-    return [*schema.relations("tables"), *schema.relations("views")]
 
 
 def _over_parquet(homes: Mapping[str, Release]) -> duckdb.DuckDBPyConnection:

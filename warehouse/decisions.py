@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Literal
 
 from ..common.errors import InputError, LoadbookError
-from ..common.files import file_digest
 from . import publish, records
 from .records import Signature, Withdrawal
 from .releases import MANIFEST, Release, current_id, find_release, last_actions, survey, withdrawn
@@ -25,7 +24,7 @@ def sign(project: Path, release: Release, by: str, note: str = "") -> Signature:
         )
     release.require_whole()
     publish.unshare(release)
-    signature = Signature(release.id, by.strip(), records.now(), note, file_digest(release.folder / MANIFEST))
+    signature = Signature(release.id, by.strip(), records.now(), note, release.manifest_sha256)
     _record(project, {release.id} & withdrawn(project), "reinstated", by, "Signed.")
     records.append(project, [signature])
     return signature
@@ -83,7 +82,7 @@ def faults(project: Path) -> list[str]:
     found = list(damaged.values())
     for release in whole:
         signed = {signature.manifest_sha256 for signature in log if signature.release == release.id}
-        altered = [MANIFEST] if signed - {file_digest(release.folder / MANIFEST)} else []
+        altered = [MANIFEST] if signed - {release.manifest_sha256} else []
         found += [f"{release.id}/{name} has changed or is missing." for name in [*altered, *release.changed_files()]]
     needed = {current_id(project): "is the current one"} | {
         signature.release: f"was signed by {signature.by}"

@@ -1,4 +1,4 @@
-"""The two logs beside the releases: who signed which, and what was withdrawn. Lines are only ever added."""
+"""The logs beside the releases: who signed which, and what was withdrawn or loaded. Lines are only ever added."""
 
 import datetime
 import json
@@ -32,8 +32,22 @@ class Withdrawal:
     """Which entries of the log of signatures are withdrawn, counted from 1."""
 
 
-LOGS = {Signature: "signatures.jsonl", Withdrawal: "withdrawals.jsonl"}
-Entry = TypeVar("Entry", Signature, Withdrawal)
+LoadAction = Literal["began", "loaded"]
+
+
+@dataclass(frozen=True)
+class Load:
+    release: str
+    database: str
+    action: LoadAction
+    at: str
+    manifest_sha256: str
+    run: str
+    """The Prefect run that made it, if one did."""
+
+
+LOGS = {Signature: "signatures.jsonl", Withdrawal: "withdrawals.jsonl", Load: "loads.jsonl"}
+Entry = TypeVar("Entry", Signature, Withdrawal, Load)
 
 
 def now() -> str:

@@ -60,6 +60,10 @@ class Release:
     def report(self) -> Path:
         return self.folder / "report.html"
 
+    @property
+    def manifest_sha256(self) -> str:
+        return file_digest(self.folder / MANIFEST)
+
     def table(self, name: str) -> Path:
         return self.folder / "tables" / f"{name}.parquet"
 

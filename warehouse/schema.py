@@ -100,6 +100,11 @@ def relations(folder: str) -> dict[str, Relation]:
     return {name: relation for name, (own, relation) in _declared().items() if own == folder}
 
 
+def published() -> dict[str, Relation]:
+    """The tables, then the views."""
+    return relations("tables") | relations("views")
+
+
 def tables_of(flow: str) -> list[str]:
     return [name for name, relation in relations("tables").items() if relation.flow == flow]
 

@@ -61,7 +61,8 @@ class Store:
     def put_file(self, path: Path) -> str:
         """Moves a file into the store."""
         digest = file_digest(path)
-        shutil.move(path, self.path(digest))
+        with replacing(self.path(digest)) as scratch:  # From another disk, a move is a copy.
+            shutil.move(path, scratch)
         return digest
 
     def _put_frame(self, frame: pd.DataFrame) -> str:

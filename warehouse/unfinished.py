@@ -1,4 +1,4 @@
-"""The runs that began and did not publish, whether they failed or were killed: what `loadbook retry` resumes."""
+"""The runs and loads that began and did not end, having failed or been killed: what `loadbook retry` resumes."""
 
 import json
 import shlex
@@ -29,7 +29,8 @@ def begin(project: Path, flow: str, parameters: dict[str, Any]) -> None:
 
 def end(project: Path, flow: str) -> None:
     with suppress(OSError):  # The release is out; at worst a retry repeats the run.
-        write_durably(project / STATE_FOLDER / FILE, json.dumps(_without(project, flow)))
+        if flow in runs(project):
+            write_durably(project / STATE_FOLDER / FILE, json.dumps(_without(project, flow)))
 
 
 def last_began(project: Path) -> float | None:
