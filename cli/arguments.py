@@ -11,7 +11,7 @@ examples:
   loadbook run acme                      publish its forecast
   loadbook query acme "from annual_totals"
 
-exit codes: 0 done, 1 failed, 2 bad input or usage, 3 validation over its threshold, 4 inputs are stale
+exit codes: 0 done, 1 failed, 2 bad input or usage, 3 validation over its threshold, 4 inputs are stale, 5 not loaded
 `loadbook COMMAND --help` describes each command."""
 
 RELEASE = "a release's id or the start of one, `current`, `previous` or `signed`"
@@ -123,6 +123,9 @@ def _parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentPars
 
     command("running.backtest", "score the equations from rolling origins", "acme")
     command("running.retry", "resume the last failed run at the step that failed", "acme")
+
+    add = command("running.load", "load the current release into the databases in the settings", "acme")
+    add("--replace", action="store_true", help="take over tables that were loaded from another folder or a later state")
 
     add = command("running.serve", "run Prefect's server, a worker and the schedules", "acme", json=False)
     add("--port", type=_between(0, 65535), default=4200, help="the port on 127.0.0.1 (default: 4200)")

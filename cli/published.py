@@ -6,6 +6,7 @@ import sys
 from argparse import Namespace
 from dataclasses import asdict
 from pathlib import Path
+from typing import Any
 
 from ..common.errors import InputError, LoadbookError
 from ..common.wording import count
@@ -101,17 +102,36 @@ def _forecast_of(project: Path, name: str) -> stored.Release:
     return release
 
 
-def rollback(arguments: Namespace) -> None:
+def rollback(arguments: Namespace) -> int:
     project = project_of(arguments)
     with publish.project_lock(project):
         release = stored.find_release(project, arguments.release)
         withdrawn = decisions.roll_back(project, release, arguments.by, arguments.note)
+        facts, lines = _carried(project)
     if arguments.json:
-        print_json({"current": release.id, "withdrawn": withdrawn})
-        return
+        print_json({"current": release.id, "withdrawn": withdrawn} | facts)
+        return facts.get("exit_code", 0)
     print(f"Release {release.id} is current. Nothing was deleted, and loadbook.yaml and inputs/ are as they were.")
     if withdrawn:
         print(f"Withdrawn, and used only if named: {', '.join(withdrawn)}.")
+    for line in lines:
+        print(line)
+    return facts.get("exit_code", 0)
+
+
+def _carried(project: Path) -> tuple[dict[str, Any], list[str]]:
+    """A rollback needs no settings, so those that cannot be read matter only if something was ever loaded."""
+    from ..flows import loading
+    from .running import loaded
+
+    try:
+        return loaded(project) or ({}, [])
+    except LoadbookError as error:
+        if not (project / records.RELEASES / records.LOGS[records.Load]).exists():
+            return {}, []
+        unfinished.begin(project, loading.FLOW, {})
+        failure = f"{error}\n{loading.resume_command(project)}"
+        return {"loaded": [], "notices": [], "alert": failure, "exit_code": loading.EXIT_CODE}, [failure]
 
 
 def query(arguments: Namespace) -> None:

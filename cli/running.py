@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from argparse import Namespace
+from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from ..common.errors import NeedsAttention
+from ..common.errors import InputError, NeedsAttention
 from ..common.wording import count
 from ..project.root import project_root
+from ..runtime import launch as launching
 from ..runtime.launch import last_unfinished, launch, try_alerts
 from ..warehouse.unfinished import quoted
 from .findings import print_warnings
@@ -38,7 +40,35 @@ def backtest(arguments: Namespace) -> int:
 
 
 def retry(arguments: Namespace) -> int:
-    return run_flow(arguments, *last_unfinished(project_root(arguments.directory)))
+    flow, parameters = last_unfinished(project_root(arguments.directory))
+    return load(arguments) if flow == "load" else run_flow(arguments, flow, parameters)
+
+
+def load(arguments: Namespace) -> int:
+    if not (result := loaded(project_root(arguments.directory), getattr(arguments, "replace", False))):
+        raise InputError(
+            "There is nothing to load. loadbook.yaml needs `databases.NAME.load`, and a project that was copied from a "
+            "release loads nothing while it has inputs/database.extracts."
+        )
+    print_json(result.facts) if arguments.json else print(*result.lines, sep="\n")
+    return result.facts["exit_code"]
+
+
+class LoadResult(NamedTuple):
+    facts: dict[str, Any]
+    lines: list[str]
+
+
+def loaded(project: Path, replace: bool = False) -> LoadResult | None:
+    """Loads the current release, if the settings ask for that, and words the result."""
+    from ..flows.loading import EXIT_CODE, described
+
+    if not (outcome := launching.load(project, replace)):
+        return None
+    done, notices = outcome
+    facts = {"loaded": list(map(asdict, done.loaded)), "notices": notices, "alert": done.failure or None}
+    lines = [*map(described, done.loaded), *notices, *filter(None, [done.failure])]
+    return LoadResult(facts | {"exit_code": EXIT_CODE if done.failure else 0}, lines)
 
 
 def serve(arguments: Namespace) -> None:
@@ -65,6 +95,7 @@ def run_flow(arguments: Namespace, flow: str, parameters: dict[str, Any]) -> int
 
 
 def _summarise(published: Published, alert: NeedsAttention | None, directory: Path, as_json: bool) -> None:
+    from ..flows.loading import described
     from ..warehouse import summary
     from ..warehouse.connect import open_release
 
@@ -87,6 +118,7 @@ def _summarise(published: Published, alert: NeedsAttention | None, directory: Pa
                 "ran": published.ran,
                 "reused": published.reused,
                 "notices": published.notices,
+                "loaded": list(map(asdict, published.loaded)),
             }
         )
         return
@@ -103,7 +135,7 @@ def _summarise(published: Published, alert: NeedsAttention | None, directory: Pa
     print_warnings(warnings.values, f'loadbook query {quoted(directory)} "from findings"')
     print(f"\nPublished release {release.id}. {_steps(published)}")
     print(f"  Report:     {report}\n  Warehouse:  {directory / 'warehouse.duckdb'}")
-    for notice in [*published.notices, *([f"\n{alert}"] if alert else [])]:
+    for notice in [*map(described, published.loaded), *published.notices, *([f"\n{alert}"] if alert else [])]:
         print(notice)
 
 

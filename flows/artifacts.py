@@ -9,6 +9,7 @@ from ..warehouse import summary
 from ..warehouse.connect import open_release
 from ..warehouse.summary import Rows
 from .finish import Published
+from .loading import described
 
 SHOWN_FINDINGS = 200
 
@@ -21,6 +22,7 @@ def attach(published: Published) -> None:
         results = summary.results(connection, kind)
         findings = summary.findings(connection, kind, SHOWN_FINDINGS)
     steps = f"{len(published.ran)} steps ran and {len(published.reused)} were reused."
+    steps = " ".join([steps, *(_text(described(loaded)) for loaded in published.loaded)])
     try:
         create_markdown_artifact(
             f"# Release {release.id}\n\n{steps} The report is {_text(release.report)}.\n\n{_table(results)}",

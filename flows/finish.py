@@ -1,6 +1,9 @@
 """Audit, then publish: how every flow ends."""
 
-from dataclasses import dataclass
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from ..common.errors import LoadbookError, explained
 from ..project.snapshot import Snapshot
@@ -10,6 +13,9 @@ from ..tasks import release as tasks
 from ..warehouse import publish as publishing
 from ..warehouse.releases import Release, current_id, damage_warnings, find_release
 
+if TYPE_CHECKING:
+    from ..databases.load import Loaded
+
 
 @dataclass(frozen=True)
 class Published:
@@ -17,6 +23,7 @@ class Published:
     ran: list[str]
     reused: list[str]
     notices: list[str]
+    loaded: list[Loaded] = field(default_factory=list)
 
 
 def publish(
@@ -51,7 +58,7 @@ def publish(
             raise
         notices = [f"The release is whole and current, though the step that published it did not end well.\n{error}"]
     release = find_release(runner.project, identity[0])
-    notices += damage_warnings(runner.project)
+    notices += runner.notices + damage_warnings(runner.project)
     try:
         notices += _tidy(runner, kind, snapshot.settings.execution.keep_releases)
     except (LoadbookError, OSError) as error:

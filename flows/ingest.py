@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from ..common.findings import Finding
-from ..common.inputs import inputs_used_by
+from ..common.inputs import SPECS, inputs_used_by
 from ..project.snapshot import Snapshot
 from ..runner.call import WHOLE, Result
 from ..runner.runner import Handle, Runner
@@ -13,6 +13,7 @@ from ..tasks import inputs as tasks
 from ..tasks import slices
 from ..warehouse.contents import Contents
 from ..warehouse.store import Part, Tables
+from . import extracts, loading
 
 
 @dataclass
@@ -40,10 +41,12 @@ class Ingested:
 
 def ingest(runner: Runner, snapshot: Snapshot, flow: str) -> Ingested:
     settings = snapshot.settings
-    read = {
-        name: runner.submit(tasks.read_input, f"read {name}", **tasks.read_arguments(runner.store, snapshot, name))
-        for name in snapshot.files
-    }
+    loading.targets(settings)
+    read = extracts.read_queries(runner, snapshot)
+    for name, files in snapshot.files.items():
+        arguments = tasks.read_arguments(runner.store, snapshot, name, files)
+        read[name] = runner.submit(tasks.read_input, f"read {name}", **arguments)
+    read = {name: read[name] for name in SPECS if name in read}
     runner.wait("Reading inputs", read.values())
     limits = slices.for_checks(settings)
     sources = dict(read)
@@ -66,6 +69,7 @@ def ingest(runner: Runner, snapshot: Snapshot, flow: str) -> Ingested:
     for territory, own in chosen.items():
         for name, key in own.items():
             inputs[territory].digests |= checked[name].result.parts[key].digests
+    extracts.require_complete(runner.project, snapshot, inputs, checked["sales"].result.parts[tasks.SUMMARY].findings)
     together = runner.submit(
         tasks.check_together,
         "check the inputs against each other",
@@ -76,13 +80,16 @@ def ingest(runner: Runner, snapshot: Snapshot, flow: str) -> Ingested:
     runner.finish()
 
     contents = Contents(flow, found[0].name if len(found) == 1 else None)
-    unused = [Finding("file_not_used", _NOT_USED, path) for path in snapshot.unused]
+    not_used = _NOT_USED + _QUERY_INSTEAD * bool(snapshot.extracts)
+    unused = [Finding("file_not_used", not_used, path) for path in snapshot.unused]
     if has_dates and "billing_cycles" in read:
         unused.append(Finding("bill_dates_not_used", _OWN_SCHEDULE, "billing_cycles", severity="note"))
     contents.add("read input", Part(findings=unused + matching.findings))
+    contents.add("extract", Part(findings=[each for own in snapshot.extracts.values() for each in own.findings]))
     for handles, part in ((read.values(), WHOLE), (checked.values(), tasks.SUMMARY), ([together], WHOLE)):
         for handle in handles:
-            contents.add(handle.step, Part(findings=handle.result.parts[part].findings))
+            step = "read input" if handle in read.values() else handle.step
+            contents.add(step, Part(findings=handle.result.parts[part].findings))
     names = (
         {name: handle.result.tables(tasks.SUMMARY)["names"] for name, handle in checked.items()} if found[1:] else {}
     )
@@ -102,3 +109,4 @@ _OWN_SCHEDULE = "Billing days come from the `billing_cycles` input. Without it t
 _NOT_USED = (
     "This file is no known input, so it was not read. Rename it, or give its path under `inputs` in the settings."
 )
+_QUERY_INSTEAD = " An input that has a `query` takes no files."

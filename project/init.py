@@ -18,10 +18,12 @@ from ..readers.catalog import INPUT_NAMES, find_inputs, selectable, unused_files
 from ..readers.files import source_name
 from ..readers.options import InputOptions
 from ..readers.read import read_input
+from .extracts import database_at, database_for, extract_input, source_of
 from .init_survey import Survey, survey
 from .init_text import listed, settings_yaml
 from .init_timezone import infer_timezone
-from .load import SETTINGS_FILE, load_settings, parse_settings, settings_files
+from .load import SETTINGS_FILE, parse_settings, settings_files
+from .passwords import read_settings
 from .settings import Settings
 from .understood import understood
 
@@ -127,10 +129,11 @@ def _fit_settings(
     root: Path, inputs: Path, name: str, timezone: str | None, select: Mapping[str, str]
 ) -> tuple[str, list[str]]:
     """The settings for the files under `root`, and what to tell the user about them."""
-    own = load_settings(inputs) if settings_files(inputs) else Settings()
+    own = read_settings(inputs)[0] if settings_files(inputs) else Settings()
     options = dict(own.inputs)
     found = find_inputs(root, options)
-    if "sales" not in found:
+    queried = [key for key in INPUT_NAMES if key in options and options[key].query and key not in found]
+    if "sales" not in (*found, *queried):
         raise InputError(
             f"{inputs} has no sales. Name that file `sales`, as in sales.csv or sales.xlsx. "
             f"A file is known by its name, which is one of: {', '.join(INPUT_NAMES)}."
@@ -138,10 +141,15 @@ def _fit_settings(
     options = _with_selection(root, found, options, select)
     inferred = None if timezone else infer_timezone([path for key in HOURLY_INPUTS for path in found.get(key, [])])
     zone = timezone or inferred or "UTC"
+    if queried and not timezone:
+        raise InputError("A database gives its times in the zone that it is asked for. Give --timezone.")
     read = {
         key: _read(key, root, paths, options.get(key), zone, own.fiscal_year_start, inputs)
         for key, paths in found.items()
     }
+    read |= {key: _read_query(key, root, own.model_copy(update={"timezone": zone}), inputs) for key in queried}
+    sources = {key: [source_name(root, path) for path in paths] for key, paths in found.items()}
+    sources |= {key: [source_of(key)] for key in queried}
     frames = {key: output.tables[key] for key, output in read.items()}
     if timezone:
         remark = ""
@@ -153,7 +161,8 @@ def _fit_settings(
     given: dict[str, Any] = {key: each.given() for key, each in options.items()}
     shown = dict(read["sales"].tables["read_as"].itertuples(index=False)).get("fiscal_year_start")
     is_set = "fiscal_year_start" in own.model_fields_set
-    text = settings_yaml(name, zone, remark, int(shown) if shown and not is_set else own.fiscal_year_start, given, held)
+    start = int(shown) if shown and not is_set else own.fiscal_year_start
+    text = settings_yaml(name, zone, remark, start, given, held, own.given().get("databases", {}))
     parse_settings(text)
     unused = [source_name(root, path) for path in unused_files(root, found)]
     warnings = [
@@ -163,7 +172,7 @@ def _fit_settings(
         if finding.severity == "warning"
     ]
     as_read = understood({key: output.tables for key, output in read.items()}, zone).lines()
-    return text, [*_summary(root, found, frames, held, unused), *as_read, *warnings, *([remark] if remark else [])]
+    return text, [*_summary(sources, frames, held, unused), *as_read, *warnings, *([remark] if remark else [])]
 
 
 def _with_selection(
@@ -204,6 +213,19 @@ def _read(
         raise InputError(message) from None
 
 
+def _read_query(name: str, root: Path, settings: Settings, inputs: Path) -> Output:
+    from ..databases.scratch import private_folder
+
+    source = database_for(settings, name)
+    credential, key = settings.databases[source].url, f"databases.{source}.url"
+    if not credential.env:
+        raise InputError(f"`{key}` names a block, and a project has none until it is served. Start with `env`.")
+    with private_folder() as folder:
+        extract_input(database_at(credential.from_environment(key), root, settings, source), settings, name, folder)
+        rows, options = [folder / source_of(name)], settings.inputs[name]
+        return _read(name, folder, rows, options, settings.timezone, settings.fiscal_year_start, inputs)
+
+
 def _utc_assumed(hourly: pd.DataFrame | None) -> str:
     if hourly is None:
         return "No time zone was given, so UTC is assumed. Set `timezone` before you add hourly load or solar."
@@ -219,12 +241,9 @@ def _utc_assumed(hourly: pd.DataFrame | None) -> str:
 
 
 def _summary(
-    root: Path, found: Mapping[str, list[Path]], frames: Mapping[str, pd.DataFrame], held: Survey, unused: list[str]
+    sources: Mapping[str, list[str]], frames: Mapping[str, pd.DataFrame], held: Survey, unused: list[str]
 ) -> list[str]:
-    lines = [
-        f"  {name}: {len(frames[name]):,} rows from {listed([source_name(root, path) for path in paths])}"
-        for name, paths in found.items()
-    ]
+    lines = [f"  {name}: {len(frames[name]):,} rows from {listed(own)}" for name, own in sources.items()]
     lines.append(f"Sales run from {held.first_month:%Y-%m} to {held.last_month:%Y-%m}.")
     for label, names in (("Territories", held.territories), ("Classes", held.classes), ("Stations", held.stations)):
         lines += [f"{label}: {listed(names)}."] if names else []

@@ -12,7 +12,13 @@ _MAX_LISTED = 30
 
 
 def settings_yaml(
-    name: str, timezone: str, timezone_remark: str, fiscal_year_start: int, inputs: dict[str, Any], found: Survey
+    name: str,
+    timezone: str,
+    timezone_remark: str,
+    fiscal_year_start: int,
+    inputs: dict[str, Any],
+    found: Survey,
+    databases: dict[str, Any],
 ) -> str:
     defaults = Settings()
     parts = [
@@ -28,7 +34,8 @@ def settings_yaml(
             f"horizon_months: {defaults.horizon_months}",
             f"fiscal_year_start: {fiscal_year_start}  # The month that starts it",
         ],
-        [*_comment("How the files in inputs/ are read."), *block({"inputs": inputs})] if inputs else [],
+        block({"databases": databases}) if databases else [],
+        [*_comment("How the inputs are read."), *_inputs(inputs)] if inputs else [],
         _weather(found, defaults),
         _drivers(found),
         _equations(found),
@@ -50,6 +57,19 @@ def _comment(text: str, depth: int = 0) -> list[str]:
 
 def _example(mapping: dict[str, Any], depth: int = 0) -> list[str]:
     return [f"#{line}" for line in block(mapping, depth)]
+
+
+def _inputs(inputs: dict[str, Any]) -> list[str]:
+    """A query of several lines is written as it reads."""
+    lines = ["inputs:"]
+    for name, given in inputs.items():
+        query = (given.get("query") or "").strip().expandtabs().splitlines()
+        if len(query) > 1:
+            others = {key: value for key, value in given.items() if key != "query"}
+            lines += [f"  {name}:", *block(others, 2), "    query: |", *(f"      {line}" for line in query)]
+        else:
+            lines += block({name: given}, 1)
+    return lines
 
 
 def _weather(found: Survey, defaults: Settings) -> list[str]:

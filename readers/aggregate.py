@@ -40,7 +40,7 @@ def write_aggregate(folder: Path, read: Output, digests: Mapping[str, str], opti
 
 
 def _how_read(options: InputOptions) -> dict[str, object]:
-    return options.model_dump(mode="json", exclude_defaults=True, exclude={"path"})
+    return options.model_dump(mode="json", exclude_defaults=True, exclude={"path", "database", "incomplete"})
 
 
 def read_aggregate(root: Path, paths: list[Path], options: InputOptions) -> Output:

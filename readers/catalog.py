@@ -21,10 +21,12 @@ _LITTER = {"thumbs.db", "desktop.ini", "__macosx", "_success"}
 _ADDITIVE = ("weather", "drivers")
 """Publishers' files add stations and series to the user's own. For other inputs the user's own file stands alone."""
 _RATE_CODES = "rate codes"
+KEPT_EXTRACTS = "inputs/database.extracts"
+"""Where a release keeps the rows that its queries gave."""
 
 
 def find_inputs(root: Path, configured: Mapping[str, InputOptions]) -> dict[str, list[Path]]:
-    """The files of each input that has any."""
+    """The files of each input that has any. One that is a query has none, but for a release's aggregate."""
     for name in configured:
         if name not in SPECS:
             raise InputError(f"loadbook.yaml: `inputs.{name}` is not an input. {suggest(name, SPECS)}")
@@ -55,7 +57,7 @@ def find_inputs(root: Path, configured: Mapping[str, InputOptions]) -> dict[str,
             found.setdefault(name, []).append(path)
     if found.get("sales") or "sales" in kept:
         found.setdefault("sales", []).extend(code_tables)
-    found |= given
+    found |= given | {name: [] for name, options in configured.items() if options.query}
     for name, files in kept.items():
         found[name] = files + [path for path in found.get(name, []) if path.resolve().is_relative_to(root.resolve())]
     for name, paths in found.items():
@@ -66,7 +68,7 @@ def find_inputs(root: Path, configured: Mapping[str, InputOptions]) -> dict[str,
 
 def unused_files(root: Path, found: Mapping[str, list[Path]]) -> list[Path]:
     """Files in `inputs/` that feed no input."""
-    used = {path for paths in found.values() for path in paths}
+    used = {path for paths in found.values() for path in paths} | set(_files(root / KEPT_EXTRACTS))
     return [path for path in _files(root / "inputs") if path not in used]
 
 

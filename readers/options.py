@@ -1,10 +1,11 @@
 """How to read one input: the section `inputs.<name>` of `loadbook.yaml`."""
 
 import codecs
+import re
 import zoneinfo
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, Field, field_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from ..common.section import Section
 
@@ -22,6 +23,16 @@ class InputOptions(Section):
         default=[],
         description="Files, folders or patterns such as `inputs/bills_*.csv`, from the project's folder. "
         "By default, the files in `inputs/` that have the input's name or a publisher's layout.",
+    )
+    query: str | None = Field(
+        default=None,
+        description="A SQL `select` that gives the input, in place of files. See [databases](databases.md).",
+    )
+    database: str | None = Field(
+        default=None, description="Which of `databases` the query is for. Needed only where there are several."
+    )
+    incomplete: Literal["refuse", "warn"] = Field(
+        default="refuse", description="What is done when a query's result [looks half loaded](databases.md#late-feeds)."
     )
     private: bool = Field(
         default=False,
@@ -96,6 +107,22 @@ class InputOptions(Section):
         description="Whether a time marks the end of its hour or interval. "
         "By default the header and the hours settle it.",
     )
+
+    @field_validator("database", mode="before")
+    @classmethod
+    def _only_a_name(cls, given: object) -> object:
+        """It may be the URL itself, so the message does not repeat it."""
+        if given is not None and not re.fullmatch(r"[\w .-]+", str(given)):
+            raise ValueError("write a name from `databases`, and give that a `url: {env: VARIABLE}`")
+        return given
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if self.query is not None and self.path:
+            raise ValueError("give `path` or `query`, not both")
+        if (self.database or self.query is not None) and not (self.query or "").strip():
+            raise ValueError("write the SQL under `query`")
+        return self
 
     @field_validator("timezone")
     @classmethod

@@ -3,7 +3,7 @@
 import threading
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 from ..common.errors import LoadbookError
 from ..common.findings import Output
@@ -13,6 +13,8 @@ from .keys import step_key, versions
 
 TaskFunction = Callable[..., Output | dict[str, Output] | Part]
 """Returns tables to store, several sets of them by name, or a part that it has stored itself."""
+
+T = TypeVar("T")
 
 WHOLE = ""
 """The part of a task that returns one `Output`."""
@@ -70,6 +72,19 @@ class Call:
         outputs = {WHOLE: made} if isinstance(made, Output) else made
         require_declared(name for output in outputs.values() for name in output.tables)
         return {name: self.store.put(output) for name, output in outputs.items()}
+
+
+class Errand(Generic[T]):
+    """Work on the world outside, such as a database. It is never reused, and its `value` is not stored."""
+
+    value: T
+
+    def __init__(self, store: Store, step: str, label: str, work: Callable[[], T]) -> None:
+        self.store, self.step, self.label, self.work = store, step, label, work
+
+    def run(self, compute: object = None) -> Result:
+        self.value = self.work()
+        return Result(self.store, {}, reused=False)
 
 
 def _unload(value: object) -> None:

@@ -19,7 +19,7 @@ from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 
 from ..common.errors import LoadbookError, is_passing
 from ..project.settings.operations import ExecutionSettings
-from .call import Call, Result
+from .call import Call, Errand, Result
 from .cluster import Cluster
 from .runner import Handle, Runner
 from .workers import Workers
@@ -34,7 +34,7 @@ submitted: Counter[UUID] = Counter()
 """How many task runs each flow run in this process has started."""
 
 
-def run_call(call: Call, workers: Workers | None = None) -> State:
+def run_call(call: Call | Errand[Any], workers: Workers | None = None) -> State:
     try:
         result = call.run(workers.compute if workers else None)
     except LoadbookError as error:
@@ -98,6 +98,16 @@ class PrefectRunner(Runner):
 
         handle = Handle(call.step, call.label, outcome, future)
         return handle
+
+    def start_here(self, call: Call | Errand[Any]) -> Handle:
+        def outcome() -> Result | BaseException:
+            submitted[UUID(flow_run.id)] += 1
+            try:
+                return prefect_task(call.step)(call, return_state=True).result()
+            except Exception as error:
+                return error
+
+        return Handle(call.step, call.label, outcome)
 
 
 @contextmanager

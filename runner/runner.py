@@ -11,7 +11,7 @@ from typing import Any
 from ..common.errors import InputError, LoadbookError, explained
 from ..common.progress import progress
 from ..warehouse.store import Part, Store
-from .call import WHOLE, Call, Result, TaskFunction
+from .call import WHOLE, Call, Errand, Result, T, TaskFunction
 
 SHOWN_FAILURES = 5
 
@@ -55,6 +55,8 @@ class Runner:
     project: Path
     started: float = field(default_factory=time.time)
     handles: dict[str, Handle] = field(default_factory=dict)
+    notices: list[str] = field(default_factory=list)
+    """For the closing summary: what is true of this run, and not of its tables."""
 
     @cached_property
     def store(self) -> Store:
@@ -70,7 +72,26 @@ class Runner:
             self.handles[call.key] = self.start(call, list(upstream))
         return self.handles[call.key]
 
+    def submit_here(self, function: TaskFunction, label: str, **arguments: Any) -> Handle:
+        """A task that needs what only this process has, such as a temporary file."""
+        call = Call(self.store, function, label, arguments)
+        self.handles[call.key] = self.start_here(call)
+        return self.handles[call.key]
+
+    def perform(self, step: str, subject: str, work: Callable[[], T]) -> T:
+        """Does an errand in this process, as a step of its own. Its failure is raised here, and not by `finish`."""
+        errand = Errand(self.store, step, f"{step} {subject}", work)
+        progress(f"{step.capitalize()}ing {subject}")
+        handle = self.start_here(errand)
+        if isinstance(handle.outcome, BaseException):
+            raise self._failure([(handle.label, handle.outcome)])
+        self.handles[errand.label] = handle
+        return errand.value
+
     def start(self, call: Call, upstream: list[Handle]) -> Handle:
+        return self.start_here(call)
+
+    def start_here(self, call: Call | Errand[Any]) -> Handle:
         def attempt() -> Result | BaseException:
             try:
                 return call.run()
@@ -97,19 +118,22 @@ class Runner:
         failed = [
             (each.label, each.outcome) for each in self.handles.values() if isinstance(each.outcome, BaseException)
         ]
-        if not failed:
-            return
+        if failed:
+            raise self._failure(failed)
+
+    def _failure(self, failed: Sequence[tuple[str, BaseException]]) -> LoadbookError:
         errors = [explained(error, self.project) for _, error in failed[:SHOWN_FAILURES]]
         lines = [f'Step "{label}" failed.\n{error}' for (label, _), error in zip(failed, errors, strict=False)]
         if more := len(failed) - len(errors):
             label, _ = failed[len(errors)]
             lines.append(f'{more} more steps failed, among them "{label}".')
         kind = InputError if all(isinstance(error, InputError) for error in errors) else LoadbookError
-        raise kind("\n\n".join(lines))
+        return kind("\n\n".join(lines))
 
     def results(self) -> dict[str, dict[str, Part]]:
         """Of the tasks that succeeded, by key."""
-        return {key: each.outcome.parts for key, each in self.handles.items() if isinstance(each.outcome, Result)}
+        outcomes = ((key, handle.outcome) for key, handle in self.handles.items())
+        return {key: outcome.parts for key, outcome in outcomes if isinstance(outcome, Result) and outcome.parts}
 
     def labels(self, reused: bool) -> list[str]:
         outcomes = ((handle.label, handle.outcome) for handle in self.handles.values())

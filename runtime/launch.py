@@ -6,19 +6,20 @@ import os
 import secrets
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any
 
 from ..common.errors import InputError, LoadbookError
 from ..common.progress import progress
 from ..runner.prefect_internals import abandon_history, internal, send_history
+from ..runner.servers import CLIENT_LOGIN, Chosen, connected, served
 from ..warehouse import unfinished
 from ..warehouse.publish import project_lock
+from ..warehouse.releases import find_release
 from .environment import lost_servers
-from .server import CLIENT_LOGIN, ON_DEMAND, SERVER_LOGIN, Server, served_url, ui_url
+from .server import ON_DEMAND, Server
 
 if TYPE_CHECKING:
     from uuid import UUID
@@ -27,25 +28,11 @@ if TYPE_CHECKING:
 
     from ..flows.entrypoints import Outcome
     from ..flows.finish import Published
+    from ..flows.loading import Loading
+    from ..project.settings.operations import Credential
 
 HISTORY_WAIT_SECONDS = 30
 ANSWER_SECONDS = 10
-REQUEST_RETRIES = 3
-"""After 2, 4 and 8 s. Prefect's own five would hold a command for a minute at each request to a dead server."""
-USUAL_SERVE = "http://127.0.0.1:4200/api"
-"""Where `loadbook serve` will show the runs of a temporary server."""
-
-
-@dataclass(frozen=True)
-class Chosen:
-    url: str
-    kind: Literal["served", "configured", "temporary"]
-    login: str | None = None
-    """None leaves it to Prefect's own settings."""
-
-    @property
-    def ui_url(self) -> str | None:
-        return None if self.kind == "configured" else ui_url(self.url if self.kind == "served" else USUAL_SERVE)
 
 
 def launch(project: Path, flow: str, parameters: dict[str, Any]) -> Published:
@@ -58,23 +45,54 @@ def launch(project: Path, flow: str, parameters: dict[str, Any]) -> Published:
 
 
 def try_alerts(project: Path) -> list[str]:
-    """Sends a trial alert and a heartbeat, and returns the channels that took them. Only a block needs a server."""
+    """Sends a trial alert and a heartbeat, and returns the channels that took them."""
     from ..flows import alerts, channels
-    from ..project.load import load_settings
+    from ..project.passwords import read_settings
 
-    settings = load_settings(project)
+    settings, _ = read_settings(project)
     tried = channels.configured(settings.alerts) + ["heartbeat"] * bool(settings.alerts.heartbeat)
     if not tried:
         raise InputError("loadbook.yaml has no `alerts.webhook`, `alerts.email` or `alerts.heartbeat`. Add one.")
-    with ExitStack() as stack:
-        if any(credential.block for credential in channels.credentials(settings.alerts).values()):
-            stack.enter_context(project_lock(project))
-            stack.enter_context(connected(stack.enter_context(_server(project))))
+    with _with_blocks(project, channels.credentials(settings.alerts).values()):
         trial = alerts.Alert("Trial", "This is a trial of the alerts. Nothing is wrong.", occasion=secrets.token_hex(4))
         failures = alerts.send(project, trial, settings) + alerts.beat(settings)
     if failures:
         raise LoadbookError("\n".join(failures))
     return tried
+
+
+def load(project: Path, replace: bool = False) -> tuple[Loading, list[str]] | None:
+    """Loads the current release, if the settings have a `load`, and alerts if that fails. Also returns the notices."""
+    from ..flows import loading
+    from ..project.extracts import read_extracts
+    from ..project.passwords import read_settings
+    from ..runner.runner import Runner
+
+    with project_lock(project):
+        settings, runner = read_settings(project)[0], Runner(project)
+        if not (targets := loading.targets(settings)) or read_extracts(project) is not None:
+            unfinished.end(project, loading.FLOW)
+            return None
+        release = find_release(project)
+        with _with_blocks(project, [settings.databases[name].url for name in targets]):
+            done = loading.load_current(runner, settings, replace=replace)
+        if done.failure and (settings.alerts.webhook or settings.alerts.email):
+            from ..flows import alerts, channels
+
+            alert = alerts.Alert(loading.STATE, done.failure, loading.FLOW, None, secrets.token_hex(4), release.id)
+            with _with_blocks(project, channels.credentials(settings.alerts).values()):
+                runner.notices += alerts.send(project, alert, settings)
+    return done, runner.notices
+
+
+@contextmanager
+def _with_blocks(project: Path, credentials: Iterable[Credential]) -> Iterator[None]:
+    """Outside a flow, only a block needs a server."""
+    with ExitStack() as stack:
+        if any(credential.block for credential in credentials):
+            stack.enter_context(project_lock(project))
+            stack.enter_context(connected(stack.enter_context(_server(project))))
+        yield
 
 
 def last_unfinished(project: Path) -> tuple[str, dict[str, Any]]:
@@ -85,28 +103,9 @@ def last_unfinished(project: Path) -> tuple[str, dict[str, Any]]:
 
 
 @contextmanager
-def connected(server: Chosen) -> Iterator[SyncPrefectClient]:
-    """Points all of Prefect in this thread at a server."""
-    from prefect import get_client
-    from prefect import settings as known
-
-    chosen = {
-        known.PREFECT_API_URL: server.url,
-        known.PREFECT_API_AUTH_STRING: server.login,
-        known.PREFECT_UI_URL: server.ui_url,
-    }
-    defaults: Any = {known.PREFECT_CLIENT_MAX_RETRIES: REQUEST_RETRIES}
-    with (
-        known.temporary_settings({setting: value for setting, value in chosen.items() if value}, defaults),
-        get_client(sync_client=True) as client,
-    ):
-        yield client
-
-
-@contextmanager
 def _server(project: Path) -> Iterator[Chosen]:
-    if url := served_url(project):
-        yield Chosen(url, "served", os.environ.get(CLIENT_LOGIN) or os.environ.get(SERVER_LOGIN))
+    if own := served(project):
+        yield own
     elif url := _configured_url():
         yield Chosen(url, "configured")
     else:

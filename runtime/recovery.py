@@ -30,7 +30,8 @@ def crash_dead_runs(client: SyncPrefectClient, project: Path) -> list[str]:
     """No run can be under way. Prefect forgets at a restart whose each concurrency slot is, so all are freed."""
     message = (
         "The run was cut short: its process or its Prefect server stopped. `loadbook releases` shows whether it had "
-        f"published. If not, start it again with Retry in the UI, or with `loadbook retry {quoted(project)}`."
+        "published. If it had not, or had not loaded its release, go on with Retry in the UI, or with "
+        f"`loadbook retry {quoted(project)}`."
     )
     dead = find_runs(client, state={"type": {"any_": ["PENDING", "RUNNING", "CANCELLING"]}})
     for run in dead:

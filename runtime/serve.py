@@ -17,12 +17,13 @@ from filelock import Timeout
 
 from ..common.errors import InputError, explained
 from ..common.files import append_to_log, write_durably
-from ..project.load import load_settings
-from ..project.settings import Settings
+from ..project.passwords import read_settings
+from ..project.settings import Settings, databases
+from ..project.settings.operations import Credential
+from ..runner.servers import SERVER_LOGIN, Chosen, connected, home, serve_lock
 from ..warehouse.publish import project_lock
 from ..warehouse.unfinished import quoted
-from .launch import Chosen, connected
-from .server import ON_DEMAND, PROCESS, SERVER_LOGIN, Child, Server, home, serve_lock
+from .server import ON_DEMAND, PROCESS, Child, Server
 
 if TYPE_CHECKING:
     from prefect.client.orchestration import SyncPrefectClient
@@ -54,7 +55,7 @@ def serve(project: Path, port: int, show: Callable[[str], None]) -> None:
 
 
 def _serve(project: Path, port: int, say: Callable[[str], None], stack: ExitStack) -> None:
-    settings, stop = load_settings(project), threading.Event()
+    settings, stop = read_settings(project)[0], threading.Event()
     (home(project) / "port").unlink(missing_ok=True)
     with project_lock(project):  # A temporary server may have the same database open.
         server = Server(project, port, os.environ.get(SERVER_LOGIN))
@@ -86,10 +87,17 @@ def _serve(project: Path, port: int, say: Callable[[str], None], stack: ExitStac
     say("Stopping the worker and the server.")
 
 
-def _check_variables(settings: Settings) -> list[str]:
+def _credentials(settings: Settings) -> dict[str, Credential]:
     from ..flows import channels
 
-    for key, credential in channels.credentials(settings.alerts).items():
+    return channels.credentials(settings.alerts) | databases.credentials(settings.databases)
+
+
+def _check_variables(settings: Settings) -> list[str]:
+    from ..flows import channels, loading
+
+    loading.targets(settings)
+    for key, credential in _credentials(settings).items():
         if credential.env:
             channels.fetch(credential, key)
     return [] if channels.configured(settings.alerts) else ["Nobody is told of a failed run: set `alerts`."]
@@ -100,7 +108,7 @@ def _check_blocks(settings: Settings) -> list[str]:
     from ..flows import channels
 
     warnings = []
-    for key, credential in channels.credentials(settings.alerts).items():
+    for key, credential in _credentials(settings).items():
         try:
             channels.fetch(credential, key)
         except InputError as error:

@@ -1,6 +1,5 @@
 """A project's own Prefect server, on loopback. Nothing here imports Prefect, so its start overlaps our imports."""
 
-import http.client
 import os
 import socket
 import sqlite3
@@ -12,17 +11,15 @@ from contextlib import closing, suppress
 from importlib import metadata
 from pathlib import Path
 
-from filelock import FileLock, Timeout
-
 from ..common.errors import LoadbookError
-from ..common.files import STATE_FOLDER, append_to_log, replacing
+from ..common.files import append_to_log, replacing
+from ..runner.servers import CLIENT_LOGIN, SERVER_LOGIN, answers, home, ui_url
 from .environment import QUIET
 
 ON_DEMAND = "on-demand"
 """The deployment of each flow that a command's run belongs to while `loadbook serve` is up."""
 START_SECONDS = 300
 PROCESS = ["-P", "-m", f"{__package__}.server_process"]
-SERVER_LOGIN, CLIENT_LOGIN = "PREFECT_SERVER_API_AUTH_STRING", "PREFECT_API_AUTH_STRING"
 BATCHED_HISTORY = {
     "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_BATCH_SIZE": "100",
     "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_READ_BATCH_SIZE": "100",
@@ -124,33 +121,6 @@ class Server(Child):
             self.is_new = False
 
 
-def ui_url(api_url: str) -> str:
-    """For links to a run. Prefect's older UI, at the root, loses a link's way when it needs a login."""
-    return api_url.removesuffix("api") + "v2"
-
-
-def home(project: Path) -> Path:
-    folder = project / STATE_FOLDER / "prefect"
-    folder.mkdir(parents=True, exist_ok=True)
-    return folder
-
-
-def serve_lock(project: Path) -> FileLock:
-    return FileLock(home(project) / "serve.lock")
-
-
-def served_url(project: Path) -> str | None:
-    """The API of `loadbook serve`, if it is up for this project. A file left by a killed one holds no lock."""
-    try:
-        with serve_lock(project).acquire(timeout=0):
-            return None
-    except Timeout:
-        with suppress(OSError, ValueError):
-            port = int((home(project) / "port").read_text(encoding="utf-8"))
-            return f"http://127.0.0.1:{port}/api" if answers(port) else None
-    return None
-
-
 def _blank_database() -> Path:
     """Making Prefect's empty database takes longer than a forecast, so one is kept for all of a user's projects."""
     cache = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or os.path.expanduser("~/.cache")
@@ -184,12 +154,3 @@ def free_port(wanted: int | None) -> int:
         except OSError as error:
             raise LoadbookError(f"Port {wanted} cannot be used ({error.strerror}). Choose one with --port.") from None
         return probe.getsockname()[1]
-
-
-def answers(port: int) -> bool:
-    try:
-        with closing(http.client.HTTPConnection("127.0.0.1", port, timeout=5)) as connection:
-            connection.request("GET", "/api/health")
-            return connection.getresponse().status == http.client.OK
-    except (OSError, http.client.HTTPException):
-        return False

@@ -1,6 +1,8 @@
 """Tasks that read and check the inputs. Each imports its step late, so that a reused result costs no import."""
 
+from collections.abc import Mapping
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from ..common.errors import InputError
@@ -16,14 +18,14 @@ SUMMARY = "\n"
 """The part of `check_input` that is no territory's: its findings, its names, and for sales the list of series."""
 
 
-def read_arguments(store: Store, snapshot: Snapshot, name: str) -> dict[str, Any]:
+def read_arguments(store: Store, snapshot: Snapshot, name: str, files: dict[str, str]) -> dict[str, Any]:
     """For `read_input`: only the settings that this input can depend on, so that others do not make it run again."""
     settings, is_monthly = snapshot.settings, SPECS[name].time.kind == "month"
     zones = {territory: own["timezone"] for territory, own in settings.territories.items() if "timezone" in own}
     return {
         "store": store,
         "name": name,
-        "files": snapshot.files[name],
+        "files": files,
         "options": settings.inputs.get(name) or InputOptions(),
         "timezone": settings.timezone,
         "own_zones": zones if name in (*HOURLY_INPUTS, "monthly_peaks") else {},
@@ -31,26 +33,28 @@ def read_arguments(store: Store, snapshot: Snapshot, name: str) -> dict[str, Any
     }
 
 
-def read_input(
-    store: Store,
+def read_input(store: Store, files: dict[str, str], **reading: Any) -> Output:
+    """`files` gives the digest of each path, which makes the content part of the key."""
+    return read_files(store.project, files, **reading)
+
+
+def read_files(
+    root: Path,
+    files: Mapping[str, str],
     name: str,
-    files: dict[str, str],
     options: InputOptions,
     timezone: str,
     own_zones: dict[str, str],
     fiscal_year_start: int,
 ) -> Output:
-    """`files` gives the digest of each path, which makes the content part of the key.
-
-    `own_zones` has the territories whose clocks are not in `timezone`.
-    """
+    """`own_zones` has the territories whose clocks are not in `timezone`."""
     from ..readers import read
     from ..steps.territories import in_own_zones
 
-    paths = [store.project / path for path in files]
+    paths = [root / path for path in files]
     output = in_own_zones(
         name,
-        lambda zone: read.read_input(name, store.project, paths, options, zone, fiscal_year_start),
+        lambda zone: read.read_input(name, root, paths, options, zone, fiscal_year_start),
         timezone,
         own_zones,
     )

@@ -12,6 +12,7 @@ from .backtest import BacktestSettings
 from .billing import BillingSettings
 from .checks import CheckSettings
 from .classes import ClassSettings, SeriesSettings
+from .databases import Databases
 from .departing import DepartingSettings
 from .drivers import DriverSettings
 from .equations import Equation
@@ -28,7 +29,7 @@ FORMAT_VERSION = 1
 
 PROJECT_WIDE = frozenset(
     {"format_version", "name", "inputs", "checks", "horizon_months", "fiscal_year_start", "territories", "scenarios"}
-    | {"schedules", "alerts", "execution", "backtest"}
+    | {"schedules", "alerts", "execution", "backtest", "databases"}
 )
 """Keys that neither a territory nor a scenario may change."""
 
@@ -80,6 +81,7 @@ class Settings(Section):
     backtest: BacktestSettings = Field(default_factory=BacktestSettings, description="`loadbook backtest`.")
     schedules: ScheduleSettings = Field(default_factory=ScheduleSettings, description="`loadbook serve`.")
     alerts: AlertSettings = Field(default_factory=AlertSettings, description="Who is told when a run needs attention.")
+    databases: Databases = Field(default={}, description="Databases to extract from or to load into, by name.")
     execution: ExecutionSettings = Field(default_factory=ExecutionSettings, description="Where tasks run.")
 
     @field_validator("timezone")

@@ -1,10 +1,12 @@
 """When and where the flows run, what is kept, and who is told."""
 
+import os
 import re
 from typing import Any, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, SecretStr, field_validator, model_validator
 
+from ...common.errors import InputError
 from ...common.section import Section
 
 
@@ -59,6 +61,12 @@ class Credential(Section):
         elif isinstance(given, cls):
             return given
         raise ValueError("write `{env: VARIABLE}` or `{block: name}`, and keep the secret itself there")
+
+    def from_environment(self, key: str) -> SecretStr:
+        """`key` is where the settings name it. `runner.credentials.reveal` also reads blocks."""
+        if value := os.environ.get(str(self.env), "").strip():
+            return SecretStr(value)
+        raise InputError(f"`{key}` names the environment variable {self.env}, which is not set. Set it.")
 
 
 class EmailSettings(Section):

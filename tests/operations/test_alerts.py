@@ -9,7 +9,7 @@ from small_utility import command, finish, sales, write_project
 from loadbook import api
 from loadbook.common import files
 from loadbook.project.load import parse_settings
-from loadbook.runtime.launch import Chosen, connected
+from loadbook.runner.servers import Chosen, connected
 
 pytestmark = pytest.mark.xdist_group("server")
 
