@@ -3,8 +3,8 @@
 with ranges as (
     select
         horizon_year, weather,
-        weighted_avg(held_80_pct, years) filter (measure = 'sales_mwh') as sales_in_80_pct,
-        weighted_avg(held_80_pct, years) filter (measure = 'peak_mw') as peak_in_80_pct
+        sum(held_80_pct * years) filter (measure = 'sales_mwh') / sum(years) filter (measure = 'sales_mwh') as sales_in_80_pct,
+        sum(held_80_pct * years) filter (measure = 'peak_mw') / sum(years) filter (measure = 'peak_mw') as peak_in_80_pct
     from backtest_range_scores
     group by horizon_year, weather
 ),
