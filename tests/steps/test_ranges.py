@@ -14,6 +14,7 @@ from loadbook import api
 from loadbook.models.ranges import drift
 from loadbook.models.ranges.draws import Draws, wander_sd
 from loadbook.steps.backtest.ranges import score_ranges
+from loadbook.warehouse import summary
 from loadbook.warehouse.audits import failing_rows
 from loadbook.warehouse.schema import create_tables
 
@@ -212,6 +213,13 @@ def test_a_series_record_by_hand():
     assert drift.yearly_changes(monthly) == pytest.approx(((0.005 + 0.1 + 0.02) / 2.75, 0.14 / 4))
 
 
+def test_the_manuals_worked_number():
+    by_turns = np.repeat([99.0, 101] * 5, 12)
+    (level_sd,), (growth_sd,) = drift.drift_sizes([by_turns], ["commercial"], 1e7)
+    tenth_year = level_sd * wander_sd((1.0,) * 10, 0)[-1], growth_sd * wander_sd((1.0,) * 10, 5)[-1]
+    assert tenth_year == pytest.approx((0.051, 0.113), abs=5e-4)
+
+
 def test_range_scores_by_hand():
     percentiles = dict(
         zip(["p5", "p10", "p25", "p50", "p75", "p90", "p95"], [80, 85, 90, 95, 98, 110, 120], strict=True)
@@ -222,6 +230,19 @@ def test_range_scores_by_hand():
     (scores,) = score_ranges(held).drop(columns=["measure", "horizon_year", "weather"]).to_dict("records")
     expected = {"held_50_pct": 0, "held_80_pct": 100, "held_90_pct": 100, "width_80_pct": 25, "years": 1}
     assert scores == pytest.approx(expected | {"pinball_pct": (1 + 1.5 + 2.5 + 2.5 + 1.5 + 1 + 1) / 7})
+
+
+def test_a_backtests_summary_counts_outcomes_over_all_territories():
+    """Three of four years held in one territory, and none of one in the other."""
+    with duckdb.connect() as connection:
+        create_tables(connection)
+        connection.execute("""
+            insert into backtest_total_scores (territory, horizon_year, weather) values ('a', 10, 'normal');
+            insert into backtest_range_scores (territory, measure, horizon_year, weather, years, held_80_pct)
+            values ('a', 'sales_mwh', 10, 'normal', 4, 75), ('b', 'sales_mwh', 10, 'normal', 1, 0),
+                ('a', 'peak_mw', 10, 'normal', 2, 50)""")
+        (row,) = summary.results(connection, "backtest").records()
+    assert (row["sales_in_80_pct"], row["peak_in_80_pct"]) == (60, 50)
 
 
 @pytest.fixture(scope="module")
