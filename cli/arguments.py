@@ -173,6 +173,7 @@ def _parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentPars
         "write a release as a workbook, or as CSV or Parquet files",
         "acme --output forecast.xlsx",
         "acme --output forms --format csv --years fiscal",
+        "acme --output hours.parquet --weather-years 2030",
     )
     add("--output", required=True, metavar="PATH", help="a .xlsx file, or a folder for CSV or Parquet")
     add("--format", choices=["xlsx", "csv", "parquet"], help="(default: by the ending of PATH)")
@@ -180,4 +181,10 @@ def _parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentPars
     add("--release", default="current", help=f"{RELEASE} (default: current)")
     add("--scenario", default="base", metavar="NAME", help="which scenario (default: base)")
     add("--territory", metavar="NAME", help="one territory (default: all)")
+    add(
+        "--weather-years",
+        type=_between(1900, 2200),
+        metavar="YEAR",
+        help="instead of the forms, write this forecast year's hours in every weather year, to a .parquet or .csv file",
+    )
     return top, commands.choices

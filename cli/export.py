@@ -11,7 +11,12 @@ from .terminal import print_json
 def export(arguments: Namespace) -> None:
     from ..report.export import export_release
 
-    release = stored.find_release(project_of(arguments), arguments.release)
+    release = stored.find_release(project := project_of(arguments), arguments.release)
+    if arguments.weather_years is not None:
+        from .export_hours import export_weather_years
+
+        export_weather_years(project, release, arguments)
+        return
     written = export_release(
         release, Path(arguments.output), arguments.format, arguments.years, arguments.scenario, arguments.territory
     )

@@ -7,7 +7,7 @@ from ..project.settings import Settings
 from ..project.snapshot import Snapshot
 from ..runner.runner import Runner
 from ..steps.territories import Territory
-from ..tasks import gate, release
+from ..tasks import gate, portfolio, release
 from ..tasks.across_territories import follow_forecasts
 from ..tasks.territory import STAGES, TerritoryRun
 from .finish import Published, publish
@@ -35,6 +35,7 @@ def forecast(
         )
         for own in ingested.territories
     ]
+    portfolio.share_calendar(runs)
     with runner.spread(len(runs) * len(settings.scenario_names)):
         for activity, stage in STAGES:
             runner.wait(activity, [handle for run in runs for handle in stage(run)])
@@ -43,6 +44,7 @@ def forecast(
     for run in runs:
         run.hand_in(ingested.contents)
     followed = follow_forecasts(runner, runs, ingested.contents)
+    followed += portfolio.add_up_peaks(runner, runs, ingested.contents)
     territories = [
         {
             "territory": run.territory.name,

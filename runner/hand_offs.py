@@ -21,9 +21,11 @@ HAND_OFFS = {
     "samples": "the months that each equation was fitted on",
     "series": "the territories, classes and regions in the sales",
     "series_values": "an equation's results, for the equations that read it",
+    "shared_weather_hours": "a member's hours in each weather year, for its portfolio's coincident peak",
     "top_down": "the system's energy, for classes that are a share of it",
     "variables": "each class's months, as its equations read them",
     "warming": "the trend of the weather, for hourly load",
+    "weather_year_hours": "a forecast year's hours in each weather year, for `export`",
 }
 
 

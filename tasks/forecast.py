@@ -10,6 +10,8 @@ from ..runner.call import WHOLE
 from ..warehouse.store import Tables
 
 if TYPE_CHECKING:
+    from datetime import date
+
     import pandas as pd
 
     from ..common.horizon import Horizon
@@ -85,6 +87,7 @@ def forecast_load(
     groups: list[Tables],
     load_model: Tables | None,
     elsewhere: list[str],
+    shared_calendar: date | None,
 ) -> Output:
     from ..steps.load import forecast
     from ..steps.load.model import LoadModel
@@ -95,4 +98,8 @@ def forecast_load(
         from ..steps.ranges import simulate_ranges
 
         load.output.add(simulate_ranges(load, inputs, variables, groups))
+    if shared_calendar is not None:
+        from ..steps.load.portfolio import shared_weather_hours
+
+        load.output.tables |= shared_weather_hours(load.layers, shared_calendar)
     return load.output

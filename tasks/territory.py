@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from datetime import date
+from typing import Any
 
 from ..common.errors import InputError
 from ..common.horizon import Horizon
@@ -33,6 +35,8 @@ class TerritoryRun:
     elsewhere: list[str]
     after: Sequence[Handle] = ()
     is_one_of_several: bool = False
+    shared_calendar: date | None = None
+    """The first day of the twelve months on which a portfolio adds up its members' hours."""
     prepared: dict[str, Handle] = field(default_factory=dict)
     load_models: dict[str, Handle] = field(default_factory=dict)
     levels: dict[str, Handle] = field(default_factory=dict)
@@ -126,20 +130,26 @@ class TerritoryRun:
 
     def forecast_load(self) -> Iterable[Handle]:
         for scenario in self.settings:
-            prepared, load_model = self.prepared[scenario], self.load_models.get(scenario)
             self.loads[scenario] = self.runner.submit(
                 tasks.forecast_load,
                 self.label("modifiers, losses, peaks and hours", scenario),
-                settings=slices.for_system(self.settings[scenario]),
-                horizon=self.horizon,
-                inputs=self.inputs.only(inputs_used_by("layers")),
-                prepared=prepared.tables(names=["drivers", *_WEATHER_FOR_LOAD]),
-                variables=[prepared.tables(tasks.class_part(name)) for name in self.classes],
-                groups=[handle.tables(scenario, _SALES_RESULTS) for handle in self.models.values()],
-                load_model=load_model.tables() if load_model else None,
-                elsewhere=self.elsewhere,
+                shared_calendar=self.shared_calendar,
+                **self.load_arguments(scenario),
             )
         return self.loads.values()
+
+    def load_arguments(self, scenario: str) -> dict[str, Any]:
+        prepared, load_model = self.prepared[scenario], self.load_models.get(scenario)
+        return {
+            "settings": slices.for_system(self.settings[scenario]),
+            "horizon": self.horizon,
+            "inputs": self.inputs.only(inputs_used_by("layers")),
+            "prepared": prepared.tables(names=["drivers", *_WEATHER_FOR_LOAD]),
+            "variables": [prepared.tables(tasks.class_part(name)) for name in self.classes],
+            "groups": [handle.tables(scenario, _SALES_RESULTS) for handle in self.models.values()],
+            "load_model": load_model.tables() if load_model else None,
+            "elsewhere": self.elsewhere,
+        }
 
     def hand_in(self, contents: Contents) -> None:
         name = self.territory.name
