@@ -18,6 +18,8 @@ class Form:
     """The workbook's columns, after those that say which year or hour a row is."""
     across: tuple[str, str] | None = None
     """Instead of `headings`: a column of names, each of which heads a column of the workbook, and the values."""
+    labels: Mapping[str, str] = field(default_factory=dict)
+    """Where a row is not a filing year or an hour of the series: the columns that say what it is."""
     has_total: bool = False
     is_hourly: bool = False
 
@@ -25,6 +27,9 @@ class Form:
 _NO_PEAKS = "There is no peak forecast."
 _WHEN = {"peak_month": "Month of the peak", "peak_hour": "Hour beginning"}
 _PEAKS = "With losses and modifiers. Forecasts are for 1-in-2 weather."
+
+_PEAK_DAY = {"year": "Calendar year", "season": "Season", "local_time": "Hour beginning, local"}
+_PEAK_DAY_NOTE = "The highest day of each season in the hourly forecast, with losses."
 
 FORMS = (
     Form(
@@ -65,9 +70,15 @@ FORMS = (
         "form_1_3",
         "Form 1.3",
         "Bundled customers' peak demand, MW",
-        f"In the hour of the area's peak, at the month's bundled share of energy. {_PEAKS}",
+        f"In the hour of the area's peak, and in bundled load's own highest hour. {_PEAKS}",
         _NO_PEAKS,
-        {"bundled_peak_mw": "Bundled peak", **_WHEN},
+        {
+            "bundled_peak_mw": "Bundled peak",
+            **_WHEN,
+            "bundled_own_peak_mw": "Bundled load's own peak",
+            "bundled_own_peak_month": "Its month",
+            "bundled_own_peak_hour": "Its hour beginning",
+        },
     ),
     Form(
         "form_1_4",
@@ -93,7 +104,7 @@ FORMS = (
         "form_1_6a",
         "Form 1.6a",
         "Hourly load, MW",
-        "With losses, split at the month's bundled share. Territories are added in the hours that all of them have.",
+        "With losses. The split of recorded hours is an estimate. Territories are added in the hours that all have.",
         "There is no hourly load.",
         {
             "basis": "Basis",
@@ -177,5 +188,105 @@ FORMS = (
         "There are no modifiers.",
         across=("layer", "energy_gwh"),
         has_total=True,
+    ),
+    Form(
+        "normalisation",
+        "Normalisation",
+        "Weather-normalised sales by month",
+        "Billed sales plus the two adjustments are normalised sales. Degree days are in °F, for the days billed.",
+        "This release holds no normalised sales.",
+        {
+            "hdd": "Actual heating degree days",
+            "normal_hdd": "Normal heating degree days",
+            "cdd": "Actual cooling degree days",
+            "normal_cdd": "Normal cooling degree days",
+            "billing_days": "Days billed",
+            "normal_billing_days": "Normal days billed",
+            "sales_mwh": "Billed sales, MWh",
+            "weather_adjustment_mwh": "Weather adjustment, MWh",
+            "billing_days_adjustment_mwh": "Read-date adjustment, MWh",
+            "normalised_mwh": "Normalised sales, MWh",
+        },
+        labels={"customer_class": "Class", "region": "Region", "month": "Revenue month"},
+    ),
+    Form(
+        "normalised_sales",
+        "Normalised sales",
+        "Weather-normalised sales by class, GWh",
+        "History in normal weather with meters read on their average dates, and then the forecast of Form 1.1a.",
+        "This release holds no normalised sales.",
+        across=("customer_class", "normalised_gwh"),
+        has_total=True,
+    ),
+    Form(
+        "revenue",
+        "Revenue",
+        "Revenue by class, thousands of nominal dollars",
+        "As billed, and then at stated rates or else the latest year's average price. A blank has no price.",
+        "There are no rates, and the sales have no revenue.",
+        across=("customer_class", "revenue_thousand_usd"),
+        has_total=True,
+    ),
+    Form(
+        "allocators",
+        "Allocators",
+        "Class peaks and their shares",
+        "In 1-in-2 weather, with losses. A basis other than load_research is assumed from the class's sector.",
+        "There is no whole year of class peaks.",
+        {
+            "basis": "Basis",
+            **{f"cp{months}_mw": f"{months} CP, MW" for months in (1, 4, 12)},
+            "ncp_mw": "NCP, MW",
+            "energy_pct": "Energy, %",
+            **{f"cp{months}_pct": f"{months} CP, %" for months in (1, 4, 12)},
+            "ncp_pct": "NCP, %",
+            "cp_load_factor": "CP load factor",
+            "ncp_load_factor": "NCP load factor",
+        },
+        labels={"year": "Calendar year", "customer_class": "Class"},
+    ),
+    Form(
+        "peak_day_classes",
+        "Peak day by class",
+        "Load on the peak days by class, MW",
+        _PEAK_DAY_NOTE,
+        "There is no hourly forecast.",
+        across=("customer_class", "load_mw"),
+        labels=_PEAK_DAY,
+        has_total=True,
+    ),
+    Form(
+        "peak_day_uses",
+        "Peak day by use",
+        "Load on the peak days from base, cooling, heating and modifiers, MW",
+        _PEAK_DAY_NOTE,
+        "There is no hourly forecast.",
+        across=("part", "load_mw"),
+        labels=_PEAK_DAY,
+        has_total=True,
+    ),
+    Form(
+        "ranges",
+        "Ranges",
+        "Percentiles of the simulated futures",
+        "That percent of the futures are below each figure. Percentiles of different years do not add up.",
+        "This release holds no ranges for a whole year.",
+        {f"percentile_{level}": f"{level}%" for level in (5, 10, 25, 50, 75, 90, 95)},
+        labels={"measure": "Measure", "year": "Calendar year"},
+    ),
+    Form(
+        "large_loads",
+        "Large loads",
+        "The interconnection queue by stage, MW at the meter",
+        "Counted demand is what the forecast adds: each site once, at its stage's probability, delay, ramp and use.",
+        "There is no queue of large loads.",
+        {
+            "requests": "Requests",
+            "requested_mw": "Requested",
+            "in_service_mw": "In the bills already",
+            "counted_mw": "Counted",
+            "flexible_mw": "Flexible at the peak",
+        },
+        labels={"year": "Calendar year", "stage": "Stage"},
     ),
 )

@@ -28,11 +28,11 @@ group by territory, scenario, filing_year(month);
 
 -- Candidates for each year's peak: a year that is part actual has two.
 create temp table peaks as
-select territory, scenario, year, weather_case, peak_mw, bundled_peak_mw, peak_month, peak_hour
+select territory, scenario, year, weather_case, peak_mw, peak_month, peak_hour, columns('^bundled_')
 from annual_peak
 where getvariable('first_month') = 1 and (weather_case <> 'normalised' or not is_partial)
 union all
-select territory, scenario, year, weather_case, peak_mw, bundled_peak_mw, peak_month, peak_hour
+select territory, scenario, year, weather_case, peak_mw, peak_month, peak_hour, columns('^bundled_')
 from fiscal_year_peak
 where getvariable('first_month') > 1;
 
@@ -99,7 +99,10 @@ join walk using (territory, scenario, year)
 order by territory, year;
 
 -- name: form_1_3
-select territory, scenario, year, basis, months, is_partial, bundled_peak_mw, peak_month, peak_hour
+-- Bundled load's own peak is left blank in a year that is part actual, since only its forecast months have one.
+select
+    territory, scenario, year, basis, months, is_partial, bundled_peak_mw, peak_month, peak_hour,
+    if(basis = 'part actual', null, columns('^bundled_own_peak_.*')) as "\0"
 from expected_peaks
 order by territory, year;
 
@@ -217,3 +220,75 @@ from (
 left join load_modifiers using (territory, scenario, month, layer)
 group by territory, scenario, filing_year(month), layer
 order by territory, year, layer;
+
+-- name: normalisation
+select
+    territory, scenario, customer_class, region, month, hdd, normal_hdd, cdd, normal_cdd, billing_days,
+    normal_billing_days, sales_mwh, 0 - weather_mwh as weather_adjustment_mwh,
+    0 - billing_days_mwh as billing_days_adjustment_mwh, normalised_mwh
+from normalised_regional_sales
+semi join chosen using (territory, scenario)
+order by territory, customer_class, region, month;
+
+-- name: normalised_sales
+select years.*, customer_class, sum(normalised_mwh order by month) / 1000 as normalised_gwh
+from years
+semi join normalised_sales using (territory, scenario)
+join (
+    select territory, scenario, filing_year(month) as year, month, customer_class, normalised_mwh from normalised_sales
+    union all
+    select territory, scenario, filing_year(month), month, customer_class, sales_mwh from retail_sales where is_forecast
+) using (territory, scenario, year)
+group by all
+order by territory, year, customer_class;
+
+-- name: revenue
+-- A year in which any class with a price lacks a month's revenue is left out, so that no total is short.
+with classes as (
+    select
+        territory, scenario, filing_year(month) as year, customer_class,
+        sum(revenue_usd order by month) / 1000 as revenue_thousand_usd,
+        bool_and(revenue_usd is not null or sales_mwh = 0) as is_whole
+    from revenue
+    group by territory, scenario, filing_year(month), customer_class
+    qualify bool_or(revenue_thousand_usd is not null) over (partition by territory, scenario, customer_class)
+)
+
+select years.*, customer_class, revenue_thousand_usd
+from years
+join classes using (territory, scenario, year)
+qualify bool_and(is_whole) over (partition by territory, year)
+order by territory, year, customer_class;
+
+-- name: allocators
+from class_allocators semi join chosen using (territory, scenario) order by territory, year, customer_class;
+
+-- name: peak_day_classes
+select territory, scenario, year, season, hour_start, local_time, customer_class, sum(load_mw order by part) as load_mw
+from peak_days
+semi join chosen using (territory, scenario)
+group by all
+order by territory, year, season, hour_start, customer_class;
+
+-- name: peak_day_uses
+select territory, scenario, year, season, hour_start, local_time, part, sum(load_mw order by customer_class) as load_mw
+from peak_days
+semi join chosen using (territory, scenario)
+group by all
+order by territory, year, season, hour_start, part;
+
+-- name: ranges
+pivot (
+    select
+        territory, scenario, replace(measure, '_mwh', '_gwh') as measure, year, 'percentile_' || percentile as level,
+        value / if(annual_ranges.measure like '%_mwh', 1000, 1) as value
+    from annual_ranges
+    semi join chosen using (territory, scenario)
+    semi join (from annual_totals where not is_partial) using (territory, scenario, year)
+)
+on level in ('percentile_5', 'percentile_10', 'percentile_25', 'percentile_50', 'percentile_75', 'percentile_90', 'percentile_95')
+using first(value)
+order by territory, measure desc, year;
+
+-- name: large_loads
+from large_load_stages semi join chosen using (territory, scenario) order by territory, year, stage;

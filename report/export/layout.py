@@ -1,5 +1,7 @@
 """A form's rows as the columns of a sheet."""
 
+import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,8 +13,11 @@ from .filing import Filing
 from .forms import Form
 
 _EXCEL_DAY_ZERO = np.datetime64("1899-12-30")
-_WHOLE_NUMBERS = ("peak_month", "peak_hour", "observations", "customers")
-_TOTALS = ("retail_gwh", "net_energy_for_load_gwh", "peak_mw", "total_mw")
+_WHOLE_NUMBERS = ("peak_month", "peak_hour", "observations", "customers", "requests", "year")
+_DECIMALS = {"_pct": "0.00", "_factor": "0.000", "hdd": "#,##0.0", "cdd": "#,##0.0", "billing_days": "0.00"}
+"""By the ending of a column's name."""
+_MEASURE = re.compile(r"_(gwh|mwh|mw)$|^percentile_")
+_TOTALS = ("retail_gwh", "net_energy_for_load_gwh", "peak_mw", "total_mw", "normalised_mwh")
 
 
 @dataclass(frozen=True)
@@ -37,25 +42,32 @@ class Sheet:
 
 
 def sheet(filing: Filing, form: Form, table: pa.Table) -> Sheet:
-    rows, figures = _spread(form, table) if form.across else (table, _headed(form, table))
+    rows, figures = _spread(form, table) if form.across else (table, _headed(form, form.headings, table))
     if form.is_hourly:
         start = Column("Hour beginning, local", _excel_days(rows["local_time"]), "yyyy-mm-dd hh:mm")
         return Sheet(
             [start, Column("Hours from UTC", rows["utc_offset_hours"].to_numpy().tolist(), "General")], figures, []
         )
     labels = [] if filing.territories == [DEFAULT_TERRITORY] else [Column("Territory", rows["territory"].to_pylist())]
+    if form.labels:
+        totals = [_total(figures)] if form.has_total else []
+        return Sheet(labels + _headed(form, form.labels, rows), figures + totals, [])
     if "year" not in rows.column_names:
         return Sheet(labels + figures[:1], figures[1:], [])
     years = rows.select(["territory", "year", "basis", "months", "is_partial"]).to_pylist()
     labels.append(Column("Year" if filing.first_month == 1 else "Fiscal year", [row["year"] for row in years], "0"))
     labels.append(Column("Basis", [_basis(row) for row in years]))
     if form.has_total:
-        values = np.array([column.values for column in figures], dtype=float)
-        totals = np.where(np.isnan(values).all(axis=0), np.nan, np.nansum(values, axis=0)).tolist()
-        figures.append(Column("Total", totals, figures[0].number_format, is_total=True))
+        figures.append(_total(figures))
         if form.across and form.across[0] == "customer_class":
-            figures.append(Column("Growth", _growth(years, totals), "0.0%"))
+            figures.append(Column("Growth", _growth(years, figures[-1].values), "0.0%"))
     return Sheet(labels, figures, [row["basis"] != "actual" for row in years])
+
+
+def _total(figures: list[Column]) -> Column:
+    values = np.array([column.values for column in figures], dtype=float)
+    totals = np.where(np.isnan(values).all(axis=0), np.nan, np.nansum(values, axis=0)).tolist()
+    return Column("Total", totals, figures[0].number_format, is_total=True)
 
 
 def _basis(row: dict[str, Any]) -> str:
@@ -76,24 +88,27 @@ def _growth(years: list[dict[str, Any]], totals: list[float]) -> list[float | No
     return [now / before - 1 if now is not None and before else None for now, before in pairs]
 
 
-def _headed(form: Form, table: pa.Table) -> list[Column]:
+def _headed(form: Form, headings: Mapping[str, str], table: pa.Table) -> list[Column]:
     """Columns that are blank throughout are left out."""
-    given = {name: table[name] for name in form.headings if table[name].null_count < table.num_rows}
-    measures = [values.to_numpy() for name, values in given.items() if name.endswith(("_gwh", "_mw"))]
+    given = {name: table[name] for name in headings if table[name].null_count < table.num_rows}
+    measures = [values.to_numpy() for name, values in given.items() if _MEASURE.search(name)]
     shared_format = _number_format(np.concatenate(measures)) if measures else "General"
     columns = []
     for name, values in given.items():
-        heading = form.headings[name]
+        heading = headings[name]
         if pa.types.is_string(values.type):
             columns.append(Column(heading, values.to_pylist()))
         elif pa.types.is_date(values.type):
             columns.append(Column(heading, _excel_days(values), "yyyy-mm"))
-        elif not measures and name not in _WHOLE_NUMBERS:
+        elif pa.types.is_timestamp(values.type):
+            columns.append(Column(heading, _excel_days(values), "yyyy-mm-dd hh:mm"))
+        elif not measures and not name.endswith(_WHOLE_NUMBERS):
             statistics = values.to_numpy().tolist()
             formats = {row: {"num_format": _statistic_format(value)} for row, value in enumerate(statistics)}
             columns.append(Column(heading, statistics, "General", exceptions=formats))
         else:
-            number_format = "0" if name in _WHOLE_NUMBERS else shared_format
+            own = next((style for ending, style in _DECIMALS.items() if name.endswith(ending)), shared_format)
+            number_format = "0" if name.endswith(_WHOLE_NUMBERS) else own
             columns.append(Column(heading, _numbers(form, values.to_numpy()), number_format, name in _TOTALS))
     return columns
 
@@ -102,7 +117,8 @@ def _spread(form: Form, table: pa.Table) -> tuple[pa.Table, list[Column]]:
     """The first row of each year or hour, and a column for each name."""
     assert form.across
     name_column, value_column = form.across
-    keys = [table[key].to_numpy() for key in (["hour_start"] if form.is_hourly else ["territory", "year"])]
+    when = "hour_start" if "hour_start" in table.column_names else "year"
+    keys = [table[key].to_numpy() for key in ([when] if form.is_hourly else ["territory", when])]
     starts = np.concatenate([[True], np.any([key[1:] != key[:-1] for key in keys], axis=0)])
     row = np.cumsum(starts) - 1
     encoded = table[name_column].combine_chunks().dictionary_encode()

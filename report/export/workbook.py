@@ -65,7 +65,8 @@ class _Writer:
             filing.territories if form.is_hourly and filing.territories != list(filing.manifest.last_actual) else []
         )
         context += ["Observed weather: not a forecast"] if filing.manifest.weather == "observed" else []
-        title = f"{form.sheet.removesuffix(' equations').removesuffix(' terms')}: {form.title}"
+        number = form.sheet.removesuffix(" equations").removesuffix(" terms")
+        title = f"{number}: {form.title}" if number.startswith("Form") else form.title
         worksheet.set_row(0, 22)
         worksheet.write_string(0, 0, title, self._format(bold=True, font_size=14, font_color=_INK))
         worksheet.write_string(1, 0, _text(" · ".join(context)), self._format(font_color=_SOFT, font_size=9))

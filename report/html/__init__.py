@@ -1,4 +1,4 @@
-"""`report.html`: one file that needs no network."""
+"""`report.html`: one file that needs no network. A large portfolio's territories are in a folder beside it."""
 
 import base64
 import gzip
@@ -16,6 +16,9 @@ from ...warehouse.releases import Release
 from .data import ASSETS, Tables
 from .pages import pages
 
+MOST_TERRITORIES_IN_ONE_FILE = 150
+PAGES_A_PART = 25
+
 
 def write_report(release: Release, previous: Release | None) -> None:
     """A territory's page is compressed, and is unpacked by the browser when it is opened."""
@@ -24,21 +27,37 @@ def write_report(release: Release, previous: Release | None) -> None:
     with open_release(release) as connection:
         tables = Tables(connection)
         name = tables.rows("release")[""][0]["name"]
+        is_in_parts = len(tables.rows("territories") or tables.rows("backtest_scores")) > MOST_TERRITORIES_IN_ONE_FILE
         for page in pages(tables, release, previous, name):
             html = templates.get_template("page.html").render(page=page)
-            if "-" in page.id:
-                packed[page.id] = (page.title, base64.b64encode(gzip.compress(html.encode(), 3, mtime=0)).decode())
-            else:
+            if "-" not in page.id:
                 plain[page.id] = html
+                continue
+            text = base64.b64encode(gzip.compress(html.encode(), 3, mtime=0)).decode()
+            if is_in_parts:
+                packed[page.id] = (page.title, "", _add_to_part(release, len(packed) // PAGES_A_PART, page.id, text))
+            else:
+                packed[page.id] = (page.title, text, "")
     scripts = [_plotly(), ASSETS / "charts.js", ASSETS / "report.js"]
     templates.get_template("report.html").stream(
         name=name,
         manifest=release.manifest,
         plain=plain,
         packed=packed,
+        is_in_parts=is_in_parts,
         style=(ASSETS / "report.css").read_text(encoding="utf-8"),
         scripts=[path.read_text(encoding="utf-8") for path in scripts],
     ).dump(str(release.report), encoding="utf-8")
+
+
+def _add_to_part(release: Release, part: int, page: str, text: str) -> str:
+    """Gives the part's address from the report. It is a script, the one thing that a page on a disk may load."""
+    address = f"report-pages/{part + 1}.js"
+    path = release.report.parent / address
+    path.parent.mkdir(exist_ok=True)
+    with path.open("a", encoding="ascii") as file:
+        file.write(f"""document.querySelector('[data-packed="{page}"]').textContent = "{text}";\n""")
+    return address
 
 
 @cache

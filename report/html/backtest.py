@@ -8,6 +8,7 @@ from ...common.wording import count
 from .charts import INK, Chart, Plot, Trace
 from .data import Row, Series, Tables, grouped, on_grid
 from .document import Block, Charts, Page, Section, Table, Text, Tile, Tiles, page_id
+from .sections.ranges import MEASURES
 from .sections.record import findings, portfolio_findings
 from .wording import known, number, percent, title
 
@@ -19,6 +20,15 @@ _ERRORS = {
     "naive_annual_error_pct": "Naive annual error",
     "bias_pct": "Bias",
     "band_coverage_pct": "Within the 95% band",
+}
+_LOAD_ERRORS = {
+    "peak_error_pct": "Monthly peak",
+    "naive_peak_error_pct": "Naive monthly peak",
+    "annual_peak_error_pct": "Annual peak",
+    "peak_bias_pct": "Bias of peaks",
+    "energy_error_pct": "Monthly net energy",
+    "hourly_error_pct": "Hours",
+    "naive_hourly_error_pct": "Naive hours",
 }
 _NOTE = "The naive forecast repeats each month's latest sales. Bias is above zero where the forecast was too high."
 
@@ -93,7 +103,41 @@ def _sections(tables: Tables, territory: str) -> list[Section]:
         blocks: list[Block] = [Charts([Chart("Total sales, by year ahead", plots, height_px=300)], 1)] if plots else []
         blocks.append(Table("", ["", "Year ahead", "Origins", *_ERRORS.values()], cells, totals=totals, note=_NOTE))
         sections.append(Section(weather, f"On {weather} weather", blocks))
+    for query, build in (("backtest_range_scores", _ranges), ("backtest_load_scores", _load)):
+        if rows := tables.rows(query).get(territory):
+            sections.append(build(rows))
     return sections
+
+
+def _ranges(scores: list[Row]) -> Section:
+    rows = [
+        [
+            MEASURES[row["measure"]],
+            title(row["weather"]),
+            *(number(row[column], 0) for column in ("horizon_year", "years")),
+            *(percent(row[f"held_{width}_pct"], "", 0) for width in (50, 80, 90)),
+            percent(row["width_80_pct"], ""),
+        ]
+        for row in scores
+    ]
+    header = ["", "Weather", "Year ahead", "Outcomes", *(f"In the {width}% range" for width in (50, 80, 90))]
+    note = "Outcomes of neighbouring origins share their errors, so a few of them say little about a range."
+    return Section("ranges", "How often the ranges held", [Table("", [*header, "80% width"], rows, 2, note=note)])
+
+
+def _load(scores: list[Row]) -> Section:
+    columns = [column for column in _LOAD_ERRORS if any(known(row[column]) for row in scores)]
+    rows = [
+        [
+            title(row["weather"]),
+            number(row["horizon_year"], 0),
+            *(percent(row[column], "+" if column == "peak_bias_pct" else "") for column in columns),
+        ]
+        for row in scores
+    ]
+    header = ["Weather", "Year ahead", *(_LOAD_ERRORS[column] for column in columns)]
+    note = "Mean absolute errors against recorded load. In normal weather they hold the weather's own swings."
+    return Section("load", "Peaks and hours", [Table("", header, rows, note=note)])
 
 
 def _path(path: Series) -> Plot:

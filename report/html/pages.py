@@ -12,9 +12,13 @@ from .document import Block, Link, Page, Section, Text, page_id
 from .portfolio import Portfolio
 from .sections.answer import answer
 from .sections.changes import Comparison
+from .sections.class_peaks import class_peaks
 from .sections.equations import equations
+from .sections.large_loads import large_loads
 from .sections.peak import peak
+from .sections.ranges import ranges
 from .sections.record import assumptions, breaks_from_history, findings, portfolio_findings
+from .sections.revenue import revenue
 from .sections.sales import sales_by_class
 from .sections.scenarios import scenarios
 from .sections.walk import walk
@@ -89,7 +93,8 @@ def _framed(section: Section, before: list[Block], after: list[Block]) -> Sectio
 
 
 def _detail(own: Territory, manifest: Manifest, found: list[Row]) -> list[Section]:
-    sections = [sales_by_class(own), walk(own), scenarios(own, manifest), peak(own), equations(own), weather(own)]
+    sections = [sales_by_class(own), walk(own), large_loads(own), revenue(own), ranges(own), scenarios(own, manifest)]
+    sections += [peak(own), class_peaks(own), equations(own), weather(own)]
     return [*filter(None, sections), findings(found, "forecast")]
 
 

@@ -82,7 +82,7 @@ def _sections(tables: Tables, status: Row) -> list[Section]:
         scores = tables.rows("validation_scores").get(territory, [])
         sections = [
             Section("summary", "Summary", [_verdict(status), *compared.summary(_total_score(tables, territory))]),
-            Section("variance", "The variance explained", compared.variance()),
+            Section("variance", "The variance explained", compared.variance() + _dollars(tables, territory)),
             Section("classes", "By class", [_scores(scores), compared.class_charts()]),
         ]
     for query, build in (("load_validation", _load), ("forecast_record", _record), ("restatements", _restatements)):
@@ -175,6 +175,27 @@ class _Compared:
         ]
         header = ["", "Forecast", *_CAUSES.values(), "Billed", "Adjusted", "Error"]
         return Table(f"{heading}, {self.unit}", header, rows, totals=[len(rows) - 1], style="even")
+
+
+def _dollars(tables: Tables, territory: str) -> list[Block]:
+    classes = tables.rows("validation_dollars").get(territory)
+    if not classes:
+        return []
+    causes = [column.replace("_mwh", "_usd") for column in _CAUSES]
+    columns = ["forecast_usd", *causes, "price_usd", "actual_usd"]
+    usd = np.array([[row[column] for column in columns] for row in classes], dtype=float)
+    usd[[not row["is_billed"] for row in classes], -2:] = np.nan
+    rows = [
+        [label, number(forecast, 0), *(number(part, 0, "+") for part in parts), number(billed, 0)]
+        for label, (forecast, *parts, billed) in zip(
+            [*(title(row["customer_class"]) for row in classes), "Total"],
+            (np.vstack([usd, usd.sum(axis=0)]) / 1000).tolist(),
+            strict=True,
+        )
+    ]
+    header = ["", "Forecast", *_CAUSES.values(), "Price", "Billed"]
+    note = "Each cause is at the forecast's rates. Price is the rest of billed revenue."
+    return [Table("Revenue by class, $ thousand", header, rows, totals=[len(classes)], note=note, style="even")]
 
 
 def _scores(scores: list[Row]) -> Table:

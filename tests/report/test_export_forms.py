@@ -7,6 +7,7 @@ from dataclasses import replace
 import openpyxl
 import pyarrow.parquet
 import pytest
+from reports import by_year, figures, rows
 
 from loadbook.common.errors import InputError, LoadbookError
 from loadbook.report.export import export_release, workbook
@@ -14,20 +15,6 @@ from loadbook.report.export import export_release, workbook
 
 def export(release, output, format=None, years="calendar", scenario="base", territory=None):
     return export_release(release, output, format, years, scenario, territory)
-
-
-def rows(sheet):
-    header, *body = sheet.iter_rows(min_row=workbook.HEADING_ROW + 1, values_only=True)
-    return [dict(zip(header, row, strict=True)) for row in body]
-
-
-def by_year(sheet):
-    return {row.get("Year") or row["Fiscal year"]: row for row in rows(sheet)}
-
-
-def figures(row):
-    """Those after the year and its basis."""
-    return pytest.approx(list(row.values())[2:])
 
 
 @pytest.fixture(scope="module")

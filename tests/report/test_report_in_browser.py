@@ -84,3 +84,18 @@ def test_printing_draws_every_chart_and_text_stays_text(page, odd_name):
 
 def test_the_report_is_small_enough_to_send(report):
     assert report.stat().st_size < 10_000_000
+
+
+def test_a_large_portfolios_pages_load_from_beside_its_summary(browser, plant_release, monkeypatch):
+    monkeypatch.setattr("loadbook.report.html.MOST_TERRITORIES_IN_ONE_FILE", 1)
+    monkeypatch.setattr("loadbook.report.html.PAGES_A_PART", 1)
+    release = plant_release(("north", "south"), load=False)
+    write_report(release, None)
+    (release.folder / "report-pages" / "1.js").unlink()
+    with browser.new_context(offline=True) as context:
+        page = context.new_page()
+        page.goto(release.report.as_uri())
+        open_territory(page, "south")
+        assert "forecast at 432 GWh in 2025" in page.locator(SHOWN).inner_text()
+        page.locator("#territory").select_option(label="north")
+        page.get_by_text("This page is in report-pages/1.js").wait_for()

@@ -1,45 +1,25 @@
 """The report's words and numbers, against sums worked by hand from the tables in conftest.py."""
 
-import html
-import json
-import re
-
 import numpy as np
 import pytest
+from reports import plots, words, written
 
-from loadbook.report.html import write_report
 from loadbook.report.html.charts import Plot, Trace, stacked
 from loadbook.report.html.wording import number, statistic
 
 VALIDATED = """
 insert into validation_status values ('default', 'base', 2, 4.2, true, false, 'The MAPE is over 3%.');
 insert into total_validation_scores values ('default', 'base', 2, 4.2, 500, 4.2);
-insert into forecast_validation values
+insert into forecast_validation (
+    territory, scenario, month, customer_class, forecast_mwh, actual_mwh, weather_adjusted_mwh, error_pct, variance_mwh,
+    weather_mwh, billing_days_mwh, customers_mwh, use_per_customer_mwh
+) values
     ('default', 'base', '2024-07-01', 'residential', 12500, 13000, 12000, 4.2, 500, 900, 100, 200, -700),
     ('default', 'base', '2024-08-01', 'residential', 12500, 13000, 12000, 4.2, 500, 900, 100, 200, -700);
+update forecast_validation set
+    forecast_usd = 1250e3, weather_usd = 90e3, billing_days_usd = 10e3, customers_usd = 20e3,
+    use_per_customer_usd = -70e3, price_usd = 5e3, actual_usd = 1305e3;
 """
-
-
-def written(release, previous=None):
-    write_report(release, previous)
-    return release.report.read_text(encoding="utf-8").split("<main>")[1].split("</main>")[0]
-
-
-def words(page):
-    without_scripts = re.sub(r"<script.*?</script>", "", page, flags=re.DOTALL)
-    return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", without_scripts)).split())
-
-
-def plots(page, title):
-    """The traces of each view of the first chart with this title, as values by year or month."""
-    found = re.search(rf'<h3>{title}</h3>.*?<script type="application/json">(.*?)</script>', page, re.DOTALL)
-    return [
-        {
-            trace["name"]: {trace["first"] + at: y / 10 ** plot["decimals"] for at, y in enumerate(trace["y"])}
-            for trace in plot["traces"]
-        }
-        for plot in json.loads(found.group(1))
-    ]
 
 
 @pytest.fixture(scope="module")
@@ -68,10 +48,6 @@ def test_a_partial_year_is_plotted_only_by_month(page):
     assert monthly["Forecast"][12 * 2027 + 8] == 20
     assert plots(page, "Peak demand")[0]["1-in-2"] == {2024: 45, 2025: 46, 2026: 47}
     assert "2023 actual 2024 part actual 2025 2026 Retail sales, GWh 192 204 216 228" in words(page)
-
-
-def test_billed_months_add_no_width_to_a_years_band(page):
-    assert plots(page, "Retail sales")[0]["Sum of monthly 95% bands"][2024] == pytest.approx(6 * 17 + 6 * 17 * 1.1)
 
 
 def test_the_walk_adds_up(page, odd_name):
@@ -125,6 +101,7 @@ def test_validation_has_its_own_page_with_the_variance(plant_release):
     assert "Validation: past a limit. The MAPE is over 3%." in words(validation)
     assert "In the 2 months to August 2024, the forecast was 4.2% above" in words(validation)
     assert "Total 25.00 +1.80 +0.20 +0.40 −1.40 26.00 24.00 +4.2%" in words(validation)
+    assert "Total 2,500 +180 +20 +40 −140 +10 2,610" in words(validation)
 
 
 def test_a_backtest_needs_no_forecast(plant_release):
@@ -133,10 +110,15 @@ def test_a_backtest_needs_no_forecast(plant_release):
         values ('default', 1, 'normal', 5, 2.5, 4.5);
         insert into backtest_totals (territory, month, months_ahead, weather, forecast_mwh, actual_mwh)
         values ('default', '2020-02-01', 2, 'normal', 70, 100), ('default', '2020-02-01', 1, 'normal', 90, 100);
+        insert into backtest_load_scores (territory, horizon_year, weather, peak_error_pct, hourly_error_pct)
+        values ('default', 1, 'normal', 6.5, 3.5);
+        insert into backtest_range_scores values ('default', 'base', 'sales_mwh', 10, 'normal', 4, 25, 75, 100, 30, 2);
     """
     page = written(plant_release(territories=(), kind="backtest", sql=scores))
     assert "were missed by 2.5% on average, against 4.5% for a seasonal naive forecast" in words(page)[:500]
     assert plots(page, "Total sales, by year ahead")[0]["Forecast"] == {12 * 2020 + 1: 90}
+    assert "Monthly peak Hours Normal 1 6.5% 3.5%" in words(page)
+    assert "Retail sales Normal 10 4 25% 75% 100% 30.0%" in words(page)
 
 
 def test_a_portfolio_adds_its_territories(plant_release):

@@ -87,7 +87,7 @@ const drawPlot = (() => {
       return { ...axis, type: "date", hoverformat: "%B %Y", tick0: "2000-01-01", dtick: `M${months}`,
         tickformat: months < 12 ? "%b %Y" : "%Y", range: [monthDate(first - 1, "16"), monthDate(last, "16")] };
     }
-    return plot.axis === "hour" ? { ...axis, tick0: 0, dtick: widthPx > 420 ? 3 : 6, ticksuffix: ":00", range: [-0.3, 23.3] } : axis;
+    return plot.axis === "hour" ? { ...axis, tick0: 0, dtick: widthPx > 420 ? 3 : 6, ticksuffix: ":00", range: [-0.5, 23.5] } : axis;
   }
 
   function shading(plot) {
@@ -135,10 +135,11 @@ const drawPlot = (() => {
   // The legend is HTML, which wraps better than Plotly's. A click on a name hides or shows its trace.
   function legend(plot, owners, element) {
     if (plot.axis === "category" || plot.traces.length < 2) return [];
-    const keys = plot.traces.map((trace) => {
+    const keys = plot.traces.map((trace, place) => {
       const button = Object.assign(document.createElement("button"), { type: "button", ariaPressed: "true" });
       const swatch = Object.assign(document.createElement("i"), { className: `${trace.kind} ${trace.dash}` });
       swatch.style.color = trace.color;
+      if (trace.kind === "band") swatch.style.opacity = 1 - 0.85 ** (place + 1); // Each lies on the wider ones.
       button.append(swatch, trace.name);
       button.addEventListener("click", () => {
         const visible = button.ariaPressed === "false";
@@ -147,7 +148,8 @@ const drawPlot = (() => {
       });
       return button;
     });
-    return plot.traces[0].kind === "band" ? [...keys.slice(1), keys[0]] : keys;
+    const bands = plot.traces.filter((trace) => trace.kind === "band").length;
+    return [...keys.slice(bands), ...keys.slice(0, bands).reverse()];
   }
 
   return (element, legendElement, plot) => {

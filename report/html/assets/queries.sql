@@ -15,15 +15,56 @@ order by lower(territory), territory;
 -- name: totals
 select
     territory, scenario as name, 12 * year(month) + month(month) - 1 as step,
-    sales_mwh, sales_low_mwh, sales_high_mwh, customers, regression_mwh
-from retail_totals;
+    sales_mwh, sales_low_mwh, sales_high_mwh, customers, regression_mwh, normalised_mwh
+from retail_totals
+left join (
+    select territory, scenario, month, sum(normalised_mwh) as normalised_mwh from normalised_sales group by all
+) using (territory, scenario, month);
 
 -- name: classes
 select
     territory, customer_class as name, 12 * year(month) + month(month) - 1 as step,
-    sales_mwh, sales_low_mwh, sales_high_mwh, customers
+    retail_sales.sales_mwh, sales_low_mwh, sales_high_mwh, customers, normalised_mwh
 from retail_sales
+left join normalised_sales using (territory, scenario, month, customer_class)
 where scenario = 'base';
+
+-- name: ranges
+pivot (select territory, measure as name, year as step, 'p' || percentile as level, value from annual_ranges where scenario = 'base')
+on level in ('p5', 'p10', 'p25', 'p75', 'p90', 'p95') using first(value);
+
+-- name: class_ranges
+pivot (
+    select territory, customer_class as name, year as step, 'p' || percentile as level, sales_mwh
+    from class_ranges
+    where scenario = 'base'
+)
+on level in ('p5', 'p10', 'p25', 'p75', 'p90', 'p95') using first(sales_mwh);
+
+-- name: range_sources
+select territory, measure || ' ' || source as name, year as step, share_pct from range_sources where scenario = 'base';
+
+-- name: revenue
+select
+    territory, customer_class as name, 12 * year(month) + month(month) - 1 as step,
+    coalesce(revenue_usd, if(sales_mwh = 0, 0, null)) as revenue_usd
+from revenue
+where scenario = 'base';
+
+-- name: revenue_bases
+select territory, basis, list(distinct customer_class order by customer_class) as classes
+from revenue
+where scenario = 'base' and is_forecast
+group by territory, basis
+order by basis desc nulls last;
+
+-- name: large_load_stages
+select territory, stage as name, year as step, requested_mw, in_service_mw, counted_mw
+from large_load_stages
+where scenario = 'base';
+
+-- name: large_load_projects
+from large_load_projects where scenario = 'base' order by added_mw * probability desc, project;
 
 -- name: bundled
 select
@@ -35,8 +76,10 @@ group by territory, scenario, month;
 -- name: losses
 select
     territory, scenario as name, 12 * year(month) + month(month) - 1 as step,
-    unbilled_change_mwh, distribution_loss_mwh, transmission_loss_mwh, unaccounted_mwh, net_energy_for_load_mwh
-from losses;
+    unbilled_change_mwh, distribution_loss_mwh, transmission_loss_mwh, unaccounted_mwh,
+    losses.net_energy_for_load_mwh, normalised_mwh
+from losses
+left join normalised_net_energy using (territory, scenario, month);
 
 -- name: layers
 select territory, layer as name, 12 * year(month) + month(month) - 1 as step, sum(energy_mwh) as energy_mwh
@@ -79,6 +122,7 @@ select
     max(summer_peak_mw) filter (weather_case in ('actual', '1-in-2')) as summer,
     max(winter_peak_mw) filter (weather_case in ('actual', '1-in-2')) as winter,
     arg_max(bundled_peak_mw, peak_mw) filter (weather_case in ('actual', '1-in-2')) as bundled,
+    max(bundled_own_peak_mw) filter (weather_case = '1-in-2' and not is_partial) as bundled_own,
     arg_max(peak_month, peak_mw) filter (weather_case in ('actual', '1-in-2')) as month,
     arg_max(peak_hour, peak_mw) filter (weather_case in ('actual', '1-in-2')) as hour
 from annual_peak
@@ -124,6 +168,43 @@ select
 from hours
 join days on hours.territory = days.territory and hours.is_forecast = days.is_forecast and local_time::date = day
 group by hours.territory, day, hour(local_time);
+
+-- name: peak_day_parts
+-- The peak days of the first and the last whole forecast year, by class and then by part. The highest day comes first.
+with whole as (
+    select territory, year from class_allocators where scenario = 'base' group by territory, year
+    qualify year in (min(year) over (partition by territory), max(year) over (partition by territory))
+),
+
+hours as (
+    select
+        territory, year, season, hour(local_time) as hour, customer_class, part,
+        sum(load_mw) / count(distinct hour_start) as load_mw
+    from peak_days
+    semi join whole using (territory, year)
+    where scenario = 'base'
+    group by territory, year, season, hour, grouping sets ((customer_class), (part), ())
+),
+
+days as (
+    select territory, year, season, max(load_mw) as peak_mw from hours where customer_class is null and part is null
+    group by all
+)
+
+select
+    territory, year || ' ' || season as label, customer_class, part, list(hour order by hour) as hours,
+    list(load_mw order by hour) as load_mw
+from hours
+join days using (territory, year, season)
+where coalesce(customer_class, part) is not null
+group by territory, year, season, peak_mw, customer_class, part
+order by year, peak_mw desc, season, sum(sum(hours.load_mw)) over (partition by territory, customer_class) desc, customer_class;
+
+-- name: allocators
+from class_allocators
+where scenario = 'base'
+qualify year = min(year) over (partition by territory)
+order by energy_mwh desc, customer_class;
 
 -- name: equations
 select * from equations where scenario = 'base' order by customer_class nulls last, explains desc, region, equation;
@@ -196,6 +277,15 @@ select
     forecast_mwh, actual_mwh, weather_adjusted_mwh, weather_mwh, billing_days_mwh, customers_mwh, use_per_customer_mwh
 from forecast_validation;
 
+-- name: validation_dollars
+select
+    territory, customer_class, sum(columns('.*_usd$')),
+    count(actual_usd) = count(*) as is_billed
+from forecast_validation
+where forecast_usd is not null
+group by territory, customer_class
+order by sum(forecast_usd) desc, customer_class;
+
 -- name: validation_scores
 select * from (from total_validation_scores union all by name from validation_scores) order by customer_class nulls last;
 
@@ -221,6 +311,12 @@ order by input, field;
 select *
 from (from backtest_total_scores union all by name from backtest_scores)
 order by lower(territory), territory, weather, customer_class nulls first, horizon_year;
+
+-- name: backtest_load_scores
+from backtest_load_scores order by weather, horizon_year;
+
+-- name: backtest_range_scores
+from backtest_range_scores order by weather, measure desc, horizon_year;
 
 -- name: backtest_paths
 -- For each year of the horizon, each month's forecast from the latest origin that reaches it in that year.

@@ -38,10 +38,20 @@
     heading.setAttribute("aria-sort", rising ? "ascending" : "descending");
   }
 
+  // A large portfolio's pages are in scripts beside the report, each of which fills in some of the empty elements.
+  const loadPart = (src) =>
+    new Promise((done) => document.head.append(Object.assign(document.createElement("script"), { src, onload: done, onerror: done })));
+
   async function unpack(id) {
-    const bytes = Uint8Array.from(atob(packed.get(id).textContent), (character) => character.charCodeAt(0));
-    const article = document.createElement("article");
-    article.innerHTML = await new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"))).text();
+    const holder = packed.get(id), article = document.createElement("article");
+    if (!holder.textContent) await loadPart(holder.dataset.part);
+    if (holder.textContent) {
+      const bytes = Uint8Array.from(atob(holder.textContent), (character) => character.charCodeAt(0));
+      article.innerHTML = await new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"))).text();
+    } else {
+      const textContent = `This page is in ${holder.dataset.part}. Copy that folder from the release to beside this file.`;
+      article.append(Object.assign(document.createElement("p"), { className: "alert", textContent }));
+    }
     article.dataset.page = id;
     article.hidden = true;
     return document.querySelector("main").appendChild(article);

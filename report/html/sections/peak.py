@@ -5,7 +5,7 @@ import numpy as np
 from ..charts import BLUE, GREY, INK, ORANGE, RED, SKY, Chart, Plot, Trace
 from ..data import Series, Territory, grouped, milestones, on_grid
 from ..document import Block, Charts, Fold, Section, Table, Text
-from ..timeline import by_month, by_year, views, year_row
+from ..timeline import by_hour, by_month, by_year, views, year_row
 from ..wording import BLANK, MONTHS, known, number, statistic, title
 
 _CASES = {"1-in-2": (BLUE, "solid"), "1-in-5": (SKY, "dash"), "1-in-10": (RED, "dot"), "1-in-20": (ORANGE, "dashdot")}
@@ -87,10 +87,10 @@ def _days(own: Territory) -> list[Chart]:
     colors = _LIGHT_TO_DARK[-len(chosen) :]
     traces += [Trace(day[:4], _hours(days[day]), color) for day, color in zip(chosen, colors, strict=True)]
     caption = "The day of each year's highest hour in the hourly forecast, which may be below the 1-in-2 peak."
-    charts = [Chart("The peak day over the years", {"": _by_hour(traces)}, caption)]
+    charts = [Chart("The peak day over the years", {"": by_hour(traces)}, caption)]
     if any(np.nanmax(np.abs(days[day]["load_mw"] - days[day]["before_modifiers_mw"])) > 1e-6 for day in chosen):
         plots = {
-            day[:4]: _by_hour(
+            day[:4]: by_hour(
                 [
                     Trace("Before modifiers", _hours(days[day], "before_modifiers_mw"), ORANGE, dash="dash"),
                     Trace("After", _hours(days[day])),
@@ -106,16 +106,14 @@ def _hours(day: Series, column: str = "load_mw") -> np.ndarray:
     return on_grid(day, column, _HOURS)
 
 
-def _by_hour(traces: list[Trace]) -> Plot:
-    return Plot("hour", "MW", traces, x_title="Hour beginning, local time")
-
-
 def _table(own: Territory) -> Table:
     years, ahead = own.key_years, own.years >= own.first_forecast_year
     rows = [year_row(own, "Actual or 1-in-2", own.peaks_mw(), years)]
     rows += [year_row(own, case, np.where(ahead, own.peaks_mw(case), np.nan), years) for case in list(_CASES)[1:]]
     if np.nansum(np.abs(own.peaks_mw("bundled") - own.peaks_mw())) > 1e-3:
-        rows.append(year_row(own, "Bundled customers, actual or 1-in-2", own.peaks_mw("bundled"), years))
+        rows.append(year_row(own, "Bundled load in that hour, actual or 1-in-2", own.peaks_mw("bundled"), years))
+        if np.isfinite(own.peaks_mw("bundled_own")).any():
+            rows.append(year_row(own, "Bundled load's own peak, 1-in-2", own.peaks_mw("bundled_own"), years))
     months, hours = ([own.at(own.peaks_mw(column), year) for year in years] for column in ("month", "hour"))
     rows.append(["Month", *(MONTHS[int(month) - 1] if known(month) else BLANK for month in months)])
     if any(map(known, hours)):

@@ -14,11 +14,11 @@ def sales_by_class(own: Territory) -> Section:
     names = sorted(series, key=lambda name: -np.nansum(series[name]["sales_mwh"]))
     blocks: list[Block] = [
         Text(
-            "Billed sales by revenue month: history as reported, and the forecast after modifiers. The band of a year "
-            "is the sum of its months' 95% bands, as if their errors all fell the same way. A band holds the "
-            "equations' uncertainty, and not that of the modifiers: scenarios show that. Each chart has its own scale."
+            "Billed sales by revenue month: history as reported and in normal weather, and the forecast after "
+            "modifiers. A year's ranges hold every source of error. A month's band holds only its equation's. "
+            "Each chart has its own scale."
         ),
-        Charts([Chart(title(name), sales_views(own, "classes", name), height_px=230) for name in names]),
+        Charts([Chart(title(name), sales_views(own, name), height_px=230) for name in names]),
     ]
     if own.key_years:
         blocks += [_table(own, names), *_customers(own, names), *_end_uses(own)]
