@@ -141,10 +141,17 @@ def _parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentPars
         help="delete all but the newest N, the signed and the current, and empty the cache",
     )
 
-    add = command("diff.diff", "explain the change between two releases", "acme", "acme signed current")
+    add = command(
+        "diff.diff",
+        "explain the change between two releases or scenarios",
+        "acme",
+        "acme signed current",
+        "acme --from-scenario base --scenario high",
+    )
     add("old", nargs="?", metavar="OLD", help=f"{RELEASE} (default: the forecast before NEW)")
     add("new", nargs="?", default="current", metavar="NEW", help="(default: current)")
     add("--scenario", default="base", metavar="NAME", help="which scenario (default: base)")
+    add("--from-scenario", metavar="NAME", help="compare with this other scenario, of OLD or else of NEW itself")
 
     add = command("published.sign", "record who approved a release", 'acme --by "Chief Financial Officer"')
     add("release", nargs="?", default="current", metavar="RELEASE", help=f"{RELEASE} (default: current)")

@@ -111,5 +111,6 @@ def _stamp(release: Release, snapshot: Snapshot) -> None:
 
 def _write_report(release: Release, project: Path) -> None:
     from ..report.html import write_report
+    from .changes import earlier_forecasts
 
-    write_report(release, previous_forecast(project, release.manifest))
+    write_report(release, previous_forecast(project, release.manifest), earlier_forecasts(project, release.manifest))

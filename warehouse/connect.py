@@ -68,13 +68,15 @@ def open_parquet(release: Release) -> duckdb.DuckDBPyConnection:
     return _over_parquet({"main": release})
 
 
-def open_pair(old: Release, new: Release) -> duckdb.DuckDBPyConnection:
-    """Each table and view twice, as `old_<name>` and `new_<name>`."""
-    connection = _over_parquet({"earlier": old, "later": new})
-    for name in schema.published():
-        connection.execute(
-            f"create view old_{name} as from earlier.{name}; create view new_{name} as from later.{name}"
-        )
+def open_pair(old: tuple[Release, str], new: tuple[Release, str], names: Sequence[str]) -> duckdb.DuckDBPyConnection:
+    """One scenario of each release, with each table named as `old_<name>` and `new_<name>`."""
+    tables = schema.relations("tables")
+    statements = ["create schema blank", "use blank", *(tables[name].create for name in names), "use main"]
+    for side, (release, scenario) in {"old": old, "new": new}.items():
+        own = f"where scenario = {schema.literal(scenario)}"
+        statements += [f"create view {side}_{name} as from ({_rows(release, name)}) {own}" for name in names]
+    connection = connect()
+    connection.execute(";\n".join(statements))
     return connection
 
 
@@ -94,13 +96,15 @@ def _over_parquet(homes: Mapping[str, Release]) -> duckdb.DuckDBPyConnection:
     statements = ["create schema blank", "use blank", *(table.create for table in schema.relations("tables").values())]
     for home, release in homes.items():
         statements += [f"create schema if not exists {home}", f"use {home}"]
-        for name in schema.relations("tables"):
-            rows = f"from blank.{name}"
-            if release.table(name).exists():
-                path = schema.literal(schema.exact_path(release.table(name)))
-                rows += f" union all by name from read_parquet({path}, hive_partitioning = false)"
-            statements.append(f"create view {name} as {rows}")
+        statements += [f"create view {name} as {_rows(release, name)}" for name in schema.relations("tables")]
         statements += [view.create for view in schema.relations("views").values()]
     connection = connect()
     connection.execute(";\n".join([*statements, "use main"]))
     return connection
+
+
+def _rows(release: Release, name: str) -> str:
+    if not release.table(name).exists():
+        return f"from blank.{name}"
+    path = schema.literal(schema.exact_path(release.table(name)))
+    return f"from blank.{name} union all by name from read_parquet({path}, hive_partitioning = false)"

@@ -15,12 +15,13 @@ from ...warehouse.connect import open_release
 from ...warehouse.releases import Release
 from .data import ASSETS, Tables
 from .pages import pages
+from .sections.bridge import Earlier
 
 MOST_TERRITORIES_IN_ONE_FILE = 150
 PAGES_A_PART = 25
 
 
-def write_report(release: Release, previous: Release | None) -> None:
+def write_report(release: Release, previous: Release | None, earlier: Earlier | None = None) -> None:
     """A territory's page is compressed, and is unpacked by the browser when it is opened."""
     templates = _templates()
     plain, packed = {}, {}
@@ -28,7 +29,7 @@ def write_report(release: Release, previous: Release | None) -> None:
         tables = Tables(connection)
         name = tables.rows("release")[""][0]["name"]
         is_in_parts = len(tables.rows("territories") or tables.rows("backtest_scores")) > MOST_TERRITORIES_IN_ONE_FILE
-        for page in pages(tables, release, previous, name):
+        for page in pages(tables, release, previous, name, earlier or Earlier()):
             html = templates.get_template("page.html").render(page=page)
             if "-" not in page.id:
                 plain[page.id] = html

@@ -5,12 +5,14 @@ from dataclasses import replace
 
 import duckdb
 
+from ...common.errors import LoadbookError
 from ...warehouse.releases import Manifest, Release
 from .backtest import backtest_pages
 from .data import Row, Tables, Territory
 from .document import Block, Link, Page, Section, Text, page_id
 from .portfolio import Portfolio
 from .sections.answer import answer
+from .sections.bridge import Bridge, Earlier
 from .sections.changes import Comparison
 from .sections.class_peaks import class_peaks
 from .sections.equations import equations
@@ -29,12 +31,12 @@ from .wording import month_name
 _OBSERVED = "This run used recorded weather past the last bill. It is a test of the models, and not a forecast."
 
 
-def pages(tables: Tables, release: Release, previous: Release | None, name: str) -> Iterator[Page]:
+def pages(tables: Tables, release: Release, previous: Release | None, name: str, earlier: Earlier) -> Iterator[Page]:
     """One at a time, so that a portfolio's are never all in memory. The report opens on the first."""
     manifest = release.manifest
     territories = tables.territories()
     if territories:
-        yield from _forecast_pages(tables, territories, release, previous, name)
+        yield from _forecast_pages(tables, territories, release, previous, name, earlier)
     if manifest.kind == "validation" or tables.rows("validation_status"):
         yield from validation_pages(tables, manifest, name)
     if manifest.kind == "backtest" or tables.rows("backtest_scores"):
@@ -44,10 +46,16 @@ def pages(tables: Tables, release: Release, previous: Release | None, name: str)
 
 
 def _forecast_pages(
-    tables: Tables, territories: list[Territory], release: Release, previous: Release | None, name: str
+    tables: Tables,
+    territories: list[Territory],
+    release: Release,
+    previous: Release | None,
+    name: str,
+    earlier: Earlier,
 ) -> Iterator[Page]:
     manifest = release.manifest
-    comparison, no_comparison = _compared(previous, release)
+    comparison, no_comparison = _compared(previous, release, earlier)
+    bridge = Bridge(earlier, release)
     warnings: list[Block] = [Text(_OBSERVED, "alert")] if manifest.weather == "observed" else []
     validated = verdict(tables) if manifest.kind == "validation" else None
     notices = warnings + ([replace(validated, link=Link("See the validation", "validation"))] if validated else [])
@@ -61,10 +69,13 @@ def _forecast_pages(
         summary = _framed(answer(own, comparison), breaks_from_history(found) + notices, no_comparison)
         changes = [comparison.section(own, with_sources=True)] if comparison else []
         rest = _detail(own, manifest, found.get("", []) + own.rows("findings"))
-        yield Page("forecast", name, _span(own), [summary, *changes, *rest, assumptions(manifest)])
+        yield Page(
+            "forecast", name, _span(own), [summary, *bridge.sections([own]), *changes, *rest, assumptions(manifest)]
+        )
         return
     portfolio = Portfolio(territories, comparison)
     sections = [_framed(portfolio.summary(manifest.scenarios), breaks_from_history(found) + notices, no_comparison)]
+    sections += bridge.sections(territories)
     if comparison:
         sections.append(portfolio.changes(comparison))
     sections += [portfolio.index(), portfolio_findings(found, "forecast"), assumptions(manifest)]
@@ -72,19 +83,19 @@ def _forecast_pages(
     for own in territories:
         changes = [comparison.section(own, with_sources=False)] if comparison else []
         breaks = breaks_from_history({own.name: own.rows("findings")})
-        sections = [_framed(answer(own, comparison), breaks + warnings, []), *changes]
+        sections = [_framed(answer(own, comparison), breaks + warnings, []), *bridge.sections([own]), *changes]
         yield Page(
             page_id("forecast", own.name), own.name, _span(own), sections + _detail(own, manifest, own.rows("findings"))
         )
 
 
-def _compared(previous: Release | None, release: Release) -> tuple[Comparison | None, list[Block]]:
+def _compared(previous: Release | None, release: Release, earlier: Earlier) -> tuple[Comparison | None, list[Block]]:
     """Or else a line that says why not. A damaged earlier release must not stop this one."""
     if previous is None:
         return None, [Text("There is no earlier forecast to compare this one with.", "note")]
     try:
-        return Comparison(previous, release), []
-    except duckdb.Error:
+        return Comparison(previous, release, earlier.difference(previous, release)), []
+    except (duckdb.Error, LoadbookError):
         return None, [Text(f"The previous release, {previous.id}, cannot be read, so nothing is compared.", "alert")]
 
 

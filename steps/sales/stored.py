@@ -32,8 +32,18 @@ if TYPE_CHECKING:
 _NO_MONTH, _NO_VALUE = np.array(["NaT"], "datetime64[us]"), np.array([np.nan])
 
 
+def measure_of(name: Name) -> str | None:
+    """The column of `monthly_weather` that a series' variable is a form of, if weather or meter reads give it."""
+    if name in (("daylight_hours",), ("billing", "cycles"), ("unbilled_days",)):
+        return "billing_days"
+    return next((own for own in ("hdd", "cdd", "precip_in", "billing_days") if name[0].endswith(own)), None)
+
+
 def add_equation_variables(rows: Rows, forecast: Forecast) -> None:
-    """Over the horizon, and as much of history as the equation looks back to."""
+    """Over the horizon, and as much of history as the equation looks back to.
+
+    A variable that no other table holds keeps all of its history, by which a later forecast is joined to it.
+    """
     equation, variables = forecast.fit.equation, forecast.variables
     dates, horizon = month_dates(variables.months), variables.horizon
     nodes = [*(node for node, _ in equation.terms), equation.target.unit]
@@ -56,8 +66,10 @@ def add_equation_variables(rows: Rows, forecast: Forecast) -> None:
             add("definition", name_text(name), _NO_MONTH, _NO_VALUE, variables.definition_texts[name])
         else:
             values = equation.variables.read(name)
-            is_kept = np.isfinite(values) & (np.arange(len(values)) >= first)
-            add(variables.source(name), name_text(name), dates[is_kept], values[is_kept])
+            source = variables.source(name)
+            since = 0 if source == "series" and not measure_of(name) else first
+            is_kept = np.isfinite(values) & (np.arange(len(values)) >= since)
+            add(source, name_text(name), dates[is_kept], values[is_kept])
 
 
 @dataclass(frozen=True)
@@ -78,14 +90,18 @@ class StoredEquation:
         """A variable over the horizon, as the forecast had it."""
         return self.equation.variables.read(name)[self.horizon]
 
-    def forecast_under(self, changed: Mapping[Name, np.ndarray]) -> np.ndarray:
-        """Over the horizon, as are the values in `changed`. Where one is NaN, the stored value stays."""
+    def with_history(self, changed: Mapping[Name, np.ndarray]) -> dict[Name, np.ndarray]:
+        """Values over the horizon, put after their stored history. Where one is NaN, the stored value stays."""
         whole = {}
         for name, values in changed.items():
             stored = self.equation.variables.read(name)
             whole[name] = np.broadcast_to(stored, (*np.shape(values)[:-1], len(stored))).copy()
             whole[name][..., self.horizon] = np.where(np.isnan(values), stored[self.horizon], values)
-        levels = self.equation.levels_under(whole, self.forecast) if whole else self.forecast
+        return whole
+
+    def forecast_under(self, changed: Mapping[Name, np.ndarray]) -> np.ndarray:
+        """Over the horizon, as are the values in `changed`."""
+        levels = self.equation.levels_under(self.with_history(changed), self.forecast) if changed else self.forecast
         return np.maximum(np.where(np.isfinite(levels), levels, self.forecast)[..., self.horizon], self.lowest)
 
 
@@ -132,15 +148,27 @@ class StoredEquations(Mapping[Subject, StoredEquation]):
         outlooks = {fold(name): values for name, values in (drivers or {}).items()}
         made: dict[Subject, np.ndarray] = {}
         for subject in self.in_order():
-            one, changed = self[subject], {}
+            one, changed = self[subject], self.passed_on(subject, made)
             for name, source in one.sources.items():
                 if source == "driver" and name[-1] in outlooks:
                     changed[name] = outlooks[name[-1]]
-                elif source == "equation":
-                    moves = (made[other] - self[other].forecast_under({}) for other in self.read_by(subject, name))
-                    changed[name] = sum(moves, one.ahead(name))
             made[subject] = one.forecast_under(changed | dict((variables or {}).get(subject, {})))
         return made
+
+    def passed_on(self, subject: Subject, made: Mapping[Subject, np.ndarray]) -> dict[Name, np.ndarray]:
+        """The variables that an equation takes from others, had those forecast what is in `made`."""
+        one, changed = self[subject], {}
+        for name in (name for name, source in one.sources.items() if source == "equation"):
+            moves = (made[other] - self[other].forecast_under({}) for other in self.read_by(subject, name))
+            changed[name] = sum(moves, one.ahead(name))
+        return changed
+
+    def form(self, subject: Subject) -> object:
+        """Equal for equations of the same kind, target and terms, however those were spelled or ordered."""
+        kind, _, formula = self._described[subject]
+        one = self[subject]
+        terms = {term.node for term in parse_formula(formula)} if formula else set()
+        return kind, one.equation.target, terms | {node for node, _ in one.equation.terms}
 
     def in_order(self) -> list[Subject]:
         """Each after those that it reads."""

@@ -4,10 +4,9 @@ from collections import defaultdict
 
 import numpy as np
 
-from ....common.names import BASE_SCENARIO
 from ....common.wording import count
 from ....warehouse.connect import open_release
-from ....warehouse.diff import difference
+from ....warehouse.diff import Difference
 from ....warehouse.releases import Release
 from ..charts import BLUE, GREY, Chart, Trace, stacked
 from ..data import Tables, Territory, milestones
@@ -21,17 +20,16 @@ _MOST_SOURCES_UNFOLDED = 12
 class Comparison:
     """Only years that are whole in both releases are compared."""
 
-    def __init__(self, previous: Release, release: Release) -> None:
+    def __init__(self, previous: Release, release: Release, found: Difference) -> None:
         self.previous_id = previous.id
         self._is_carried = release.manifest.forecast_release != release.id
         with open_release(previous) as connection:
             earlier = Tables(connection).territories()
             self._sales_mwh = {own.name: dict(zip(own.years.tolist(), own.sales_mwh, strict=True)) for own in earlier}
             self._peaks_mw = {own.name: dict(zip(own.years.tolist(), own.peaks_mw(), strict=True)) for own in earlier}
-        found = difference(previous, release)
         self._sources = found.sources.records()
         self._causes_mwh: dict[str, dict[str, dict[int, float]]] = defaultdict(lambda: defaultdict(dict))
-        for row in found.sales.where("scenario", BASE_SCENARIO).records():
+        for row in found.sales.records():
             years = self._causes_mwh[row["territory"]][row["cause"]]
             years[row["year"]] = years.get(row["year"], 0) + row["change_mwh"]
 
