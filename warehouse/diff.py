@@ -22,7 +22,7 @@ _COMPARED = (
 )
 _BEHIND = {
     "has_new_normal": r"setting (.*\.)?weather\.normal\..*",
-    "has_new_peak_method": r"version code|setting (.*\.sector|(territories\..*\.)?(peak|hourly|losses|timezone|holidays)\b.*)",
+    "has_new_peak_method": r"version code|setting (.*\.sector|timezone|(territories\..*\.)?(peak|hourly|losses)\..*)",
     "has_new_load_inputs": r"input (.*/)?(weather|degree_days|hourly_load|class_load|monthly_peaks)\b.*",
 }
 """What the queries need to know, each with the kinds and names of the sources whose change makes it so."""

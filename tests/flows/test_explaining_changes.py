@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 from small_utility import command, command_json, degree_days, rows, run_inline, sales, write_project
 
+from loadbook.warehouse.diff import Side, difference
 from loadbook.warehouse.releases import find_release
 
 MONTHS = pd.period_range("2005-01", "2022-12", freq="M")
@@ -18,7 +19,10 @@ classes:
     sales: {kind: adaptive, adaptive: {elasticities: {income: 0.3}}}
     customers: {target: diff(customers), formula: diff(homes)}
   commercial:
-    sales: {target: log(sales_mwh / customers), formula: "hdd + cdd + log(ma(income, 3)) + log(ma(real_price, 12))", ar: [1]}
+    sales:
+      target: log(sales_mwh / customers)
+      formula: hdd + cdd + log(ma(income, 3)) + log(ma(real_price, 12))
+      ar: [1]
     price: {deflator: cpi, outlook: tariff}
   farms:
     sales: {target: 1000 * sales_mwh / customers, formula: 0 + xheat + xcool + xother}
@@ -181,9 +185,22 @@ def test_other_measures_of_the_same_things_explain_nothing(root):
     run_inline(write(root, degree_days=celsius, drivers=drivers(income_base=1.25), sales=meters, pump_efficiency=1.1))
     causes, _, found = explained(root)
     planted = causes["detail"] == "end uses: other"
-    assert causes[~planted]["change_pct"].abs().max() < 0.05
+    # Only the default model moves at all, because its priors are in Fahrenheit.
+    assert causes[~planted]["change_pct"].abs().max() < 0.2
+    assert set(causes[~planted]["detail"]) == {"changed equation and new data"}
     assert set(causes[planted]["customer_class"]) == {"farms"} and -3 < in_2020(causes[planted], "farms") < -1
     assert "measure cooling degree days and heating degree days differently" in found["notes"][0]
+    by_slopes = difference(*(Side(find_release(root, name)) for name in ("previous", "current"))).sales.records()
+    assert {row["cause"] for row in by_slopes} == {"use per customer"}
+
+
+def test_slopes_give_the_weather_where_equations_are_not_run(first):
+    release = find_release(first)
+    by_slopes = pd.DataFrame(difference(Side(release), Side(release, "recent")).sales.records())
+    query = """select sum(if(scenario = 'base', -1, 1) * regression_mwh) from retail_sales
+        where scenario in ('base', 'recent') and customer_class = 'farms' and year(month) = 2020"""
+    ((change_mwh,),) = rows(first, query)
+    assert in_2020(by_slopes.query("detail == 'weather'"), "farms", "change_mwh") == pytest.approx(change_mwh)
 
 
 def bridge(root):
