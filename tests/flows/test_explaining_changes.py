@@ -38,7 +38,11 @@ scenarios:
   recent: {weather: {normal: {years: 5}}}
   hopeful: {large_loads: {projects: {Alpha: {probability: 1}}}}
 """
-FIRM = "large_loads: {stages: {study: {probability: 0.5, delay_months: 0, ramp_months: 1, utilisation: 1}}}\n"
+ASSUMED = """
+drivers: {outlook: baseline}
+weather: {normal: {last_year: 2018}}
+large_loads: {stages: {study: {probability: 0.5, delay_months: 0, ramp_months: 1, utilisation: 1}}}
+"""
 NEW_DATA = "new data and re-estimation"
 
 
@@ -87,7 +91,7 @@ def write(root, last="2018-12", settings="", pump_efficiency=1.0, **inputs):
     queue = pd.DataFrame({"project": ["Alpha", "Beta"], "mw": [20, 8], "stage": "study", "start": "2020-01"})
     queue = queue.assign(load_factor=0.5, customer_class="commercial")
     given = {"sales": bills(last), "drivers": drivers(), "end_uses": end_uses, "large_loads": queue} | inputs
-    return write_project(root, last, "drivers: {outlook: baseline}\n" + FIRM + CLASSES + settings, **given)
+    return write_project(root, last, ASSUMED + CLASSES + settings, **given)
 
 
 @pytest.fixture(scope="module")
@@ -171,10 +175,11 @@ def test_the_project_that_moved_is_named(first):
 
 
 def test_new_bills_alone_are_new_data(root):
-    run_inline(write(root, sales=bills("2019-06")))
+    run_inline(write(root, "2019-06"))
     causes, _, _ = explained(root)
-    ahead = causes.query("year == 2020 and customer_class != 'commercial' and abs(change_pct) > 1e-3")
-    assert NEW_DATA in set(ahead["detail"]) <= {NEW_DATA, "weather"}
+    ahead = causes.query("year == 2020").groupby("customer_class")["detail"].agg(set).to_dict()
+    # Commercial sales look back a year, to prices that have now been billed.
+    assert ahead == {"residential": {NEW_DATA}, "farms": {NEW_DATA}, "commercial": {NEW_DATA, "price"}}
     assert not causes["detail"].str.contains("equation|driver|project|end uses").any()
 
 
@@ -185,7 +190,6 @@ def test_other_measures_of_the_same_things_explain_nothing(root):
     run_inline(write(root, degree_days=celsius, drivers=drivers(income_base=1.25), sales=meters, pump_efficiency=1.1))
     causes, _, found = explained(root)
     planted = causes["detail"] == "end uses: other"
-    # Only the default model moves at all, because its priors are in Fahrenheit.
     assert causes[~planted]["change_pct"].abs().max() < 0.2
     assert set(causes[~planted]["detail"]) == {"changed equation and new data"}
     assert set(causes[planted]["customer_class"]) == {"farms"} and -3 < in_2020(causes[planted], "farms") < -1
