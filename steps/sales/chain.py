@@ -53,7 +53,7 @@ def forecast_case(group: ClassGroup, horizon: Horizon, case: SalesCase, shared: 
         regions = {one: forecast for one, forecast in forecasts.items() if (one.role, one.owner) == ("sales", name)}
         add_class(rows, name, list(regions.values()))
         parts = [split_sales(sales, forecasts[replace(one, role="customers")]) for one, sales in regions.items()]
-        forecast_mwh, held_mwh = np.sum(parts, axis=0)
+        forecast_mwh, held_mwh = np.array(parts).sum(axis=0)
         add_parts(rows, name, forecast_mwh, held_mwh, all(sales.fit.design.target.is_log for sales in regions.values()))
         add_exposure(
             rows,
