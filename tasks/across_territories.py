@@ -8,6 +8,7 @@ from ..runner.keys import step_key
 from ..runner.runner import Handle, Runner
 from ..warehouse.contents import Contents
 from ..warehouse.store import Tables
+from .counting import check_layers, counting_case
 from .forecast import class_part
 from .territory import TerritoryRun
 
@@ -51,7 +52,12 @@ def _rates_case(run: TerritoryRun, scenario: str) -> Case | None:
     }
 
 
+def check_how_modifiers_are_counted(cases: list[Case]) -> dict[str, Output]:
+    return _each(check_layers, cases)
+
+
 _STEPS = (
+    (check_how_modifiers_are_counted, counting_case),
     (move_weather_to_calendar_months, _calendar_weather_case),
     (lay_out_the_rates, _rates_case),
 )

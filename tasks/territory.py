@@ -113,11 +113,12 @@ class TerritoryRun:
                 horizon=self.horizon,
                 inputs=self.inputs.only(inputs_used_by("sales")),
                 elsewhere=self.elsewhere,
-                cases={scenario: self._case(group, scenario) for scenario in self.settings},
+                cases={scenario: self.case(group, scenario) for scenario in self.settings},
             )
         return self.models.values()
 
-    def _case(self, group: ClassGroup, scenario: str) -> dict[str, object]:
+    def case(self, group: ClassGroup, scenario: str) -> dict[str, object]:
+        """What one group's equations are given in one scenario."""
         prepared, load_model = self.prepared[scenario], self.load_models.get(scenario)
         return {
             "settings": slices.for_classes(self.settings[scenario], group.classes, group.equations),
