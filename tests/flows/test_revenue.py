@@ -92,6 +92,14 @@ def test_what_was_assumed_is_said(utility):
     assert "average: 12.00 cents per kWh to 2018-12" in dict(utility.rows(query, "note"))["revenue_at_average_price"]
 
 
+def test_calendar_sales_are_given_before_and_after_modifiers(utility):
+    query = "select calendar_mwh, calendar_after_modifiers_mwh from calendar_sales where customer_class = 'grows'"
+    assert utility.rows(query + " and month between '2018-12-01' and '2019-01-01' order by month") == [
+        pytest.approx((1000, 1000)),
+        pytest.approx((1000, 1100)),
+    ]
+
+
 def test_with_no_price_at_all_there_is_a_note_and_no_revenue(project):
     assert rows(project, "from revenue") == []
     assert rows(project, "select severity from findings where code = 'revenue_not_forecast'") == [("note",)]
