@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from ..common.findings import size_text
 from ..common.names import DEFAULT_TERRITORY
 from ..common.wording import count
-from .terminal import print_item
+from .terminal import plain, print_item
 
 SHOWN_WARNINGS = 8
 
@@ -22,6 +22,14 @@ class _Kind(NamedTuple):
     size_pct: float | None = None
     class_share_pct: float | None = None
     next_largest: Sequence[Mapping[str, Any]] = ()
+
+
+def print_break(kinds: list[tuple[Any, ...]]) -> None:
+    """Said before any figure, since the figures may be wrong."""
+    for kind in (_Kind(*kind) for kind in kinds if kind[0] == "forecast_breaks_from_history"):
+        case = plain(_case(kind.territory, kind.subject, kind.size_pct))
+        more = f"; and {kind.number - 1} more" if kind.number > 1 else ""
+        print(f"\nCheck first: the forecast breaks from history ({case}{more}). The first warning says how.")
 
 
 def print_warnings(kinds: list[tuple[Any, ...]], all_of_them: str) -> None:

@@ -13,7 +13,7 @@ from ..project.root import project_root
 from ..runtime import launch as launching
 from ..runtime.launch import last_unfinished, launch, try_alerts
 from ..warehouse.unfinished import quoted
-from .findings import print_warnings
+from .findings import print_break, print_warnings
 from .terminal import print_json, print_table
 
 if TYPE_CHECKING:
@@ -129,6 +129,7 @@ def _summarise(published: Published, alert: NeedsAttention | None, directory: Pa
     elif manifest.kind == "forecast":
         heading += f", {manifest.weather} weather"
         heading += f", {len(manifest.last_actual)} territories added up" if len(manifest.last_actual) > 1 else ""
+    print_break(warnings.values)
     if results.values:
         print(f"\n{heading}:\n")
         print_table(results, indent="  ")

@@ -62,9 +62,17 @@ _STEPS = (
     (lay_out_the_rates, _rates_case),
 )
 
+_SAID_ONCE = {
+    "loss_ratio_assumed": "In {} territories no recorded load overlaps sales, so losses are assumed. Each has a note "
+    "with its ratio. State `losses.ratio`, or add `hourly_load` or `monthly_peaks` with net energy.",
+    "load_factor_assumed": "In {} territories peaks rest on assumed load factors. Each has a note that says which. "
+    "Add `hourly_load` or `monthly_peaks`, or state `peak.load_factor`.",
+}
+"""What every territory without load would repeat."""
+
 
 def follow_forecasts(runner: Runner, runs: Sequence[TerritoryRun], contents: Contents) -> list[Handle]:
-    """Runs the steps, and adds their results to `contents`."""
+    """Runs the steps, adds their results to `contents`, and gathers the warnings that territories repeat."""
     submitted: dict[Handle, list[tuple[str, str]]] = {}
     for task, case_of in _STEPS:
         cases = {(run.territory.name, scenario): case_of(run, scenario) for run in runs for scenario in run.settings}
@@ -74,6 +82,8 @@ def follow_forecasts(runner: Runner, runs: Sequence[TerritoryRun], contents: Con
     for handle, places in submitted.items():
         for at, (territory, scenario) in enumerate(places):
             contents.add(handle.step, handle.result.parts[str(at)], territory, scenario)
+    for code, message in _SAID_ONCE.items():
+        contents.say_once(code, message)
     return list(submitted)
 
 

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
 
 WHOLE_PORTFOLIO = "all"
+NAMED_TERRITORIES = 6
 
 
 @dataclass
@@ -41,6 +42,18 @@ class Contents:
                 self._seen.add((where, scenario, finding))
                 place = {"territory": where, "scenario": scenario, "flow": self.flow, "step": step}
                 self.findings.append(vars(finding) | place)
+
+    def say_once(self, code: str, message: str) -> None:
+        """Several territories' warnings of this code become notes, under one warning that has `{}` for their count."""
+        own = [row for row in self.findings if (row["code"], row["severity"]) == (code, "warning")]
+        territories = list(dict.fromkeys(row["territory"] for row in own))
+        if len(territories) < 2:
+            return
+        for row in own:
+            row["severity"] = "note"
+        named = ", ".join(territories[:NAMED_TERRITORIES]) + (", ..." if territories[NAMED_TERRITORIES:] else "")
+        finding = Finding(code, message.format(len(territories)), evidence=named, territory=WHOLE_PORTFOLIO)
+        self.add(own[0]["step"], Part({}, [finding]))
 
 
 def build_forecast(store: Store, contents: Contents, territories: list[dict[str, Any]], weather: str) -> Part:

@@ -3,7 +3,7 @@
 import pandas as pd
 import pytest
 from reconciled import Reconciled
-from small_utility import degree_days, sales, write_project
+from small_utility import degree_days, rows, sales, write_project
 
 pytestmark = pytest.mark.xdist_group("gate")
 
@@ -99,6 +99,15 @@ def test_the_last_three_months_are_put_in_season(portfolio):
 def test_a_folded_class_has_no_sales_as_a_note(portfolio):
     query = "select territory, subject, severity from findings where code = 'no_sales'"
     assert portfolio.rows(query) == [("folded", "commercial.sales", "note")]
+
+
+def test_assumed_losses_and_peaks_warn_once_in_a_portfolio_and_a_lone_utility_too(portfolio, project):
+    for code in ("loss_ratio_assumed", "load_factor_assumed"):
+        query = "select territory, message from findings where code = ? and severity = ?"
+        ((territory, message),) = portfolio.rows(query, code, "warning")
+        assert territory == "all" and message.startswith("In 10 territories")
+        assert len(portfolio.rows(query, code, "note")) == 10
+        assert [territory for territory, _ in rows(project, query, code, "warning")] == ["default"]
 
 
 def test_two_arctic_months_are_no_break_and_an_accepted_scenario_only_warns(project):

@@ -4,7 +4,7 @@ import html
 
 import pytest
 
-from loadbook.cli.findings import print_warnings
+from loadbook.cli.findings import print_break, print_warnings
 from loadbook.report.html import write_report
 from loadbook.warehouse import summary
 from loadbook.warehouse.connect import open_release
@@ -37,6 +37,10 @@ def test_the_summary_leads_with_the_break_and_then_the_largest(release, capsys):
         assert [row["message"] for row in summary.findings(connection, "forecast", 20).records()] == ORDER
         kinds = summary.warnings(connection, "forecast")
     assert kinds.columns[:4] == ["code", "count", "subject", "message"]
+    print_break(kinds.values[1:])
+    print_break(kinds.values)
+    lead = "Check first: the forecast breaks from history (small, 11% of sales). The first warning says how."
+    assert capsys.readouterr().out.strip() == lead
     print_warnings(kinds.values, "the query")
     lines = [" ".join(item.split()) for item in capsys.readouterr().out.split("  - ")[1:]]
     assert lines == [
