@@ -18,9 +18,10 @@ highest as (
 whole as (
     select territory, year(month) as year
     from months
+    where year(month) in (select year from highest)
     group by territory, year(month)
-    having count(distinct month) filter (was_forecast is not null) = 12
-        and count(distinct month) filter (is_forecast is not null) = 12
+    having bit_count(bit_or(1 << month(month)) filter (was_forecast is not null)) = 12
+        and bit_count(bit_or(1 << month(month)) filter (is_forecast is not null)) = 12
 )
 
 select
@@ -51,7 +52,7 @@ expected as (
         added_mw * probability * load_factor * least((datediff('month', expected_start, month) + 1) / ramp_months, 1) as mean_mw
     from whole
     join projects
-        on (whole.side, whole.territory, whole.customer_class) = (projects.side, projects.territory, projects.customer_class)
+        on whole.side = projects.side and whole.territory = projects.territory and whole.customer_class = projects.customer_class
         and layer = if(service = 'bundled', kind, kind || '_' || service)
     where kind = 'large_loads' and expected_start <= month and added_mw * probability * load_factor > 0
 )
@@ -82,12 +83,12 @@ by_slopes as (
             * old.coefficient * if(old.form = 'log', sales.regression_mwh, sales.customers)
         ) as sales_mwh,
         0 as customers
-    from (from old_weather_response semi join moved using (territory) anti join steps using (territory)) as old
+    from (from old_weather_response semi join (from moved anti join steps using (territory)) using (territory)) as old
     join new_weather_response as new using (territory, customer_class, region, month, variable, lag_months)
     join old_regional_sales as sales using (territory, customer_class, region, month)
     left join weather_links as link
-        on (link.territory, link.customer_class, link.region, link.variable) = (old.territory, old.customer_class, old.region, old.variable)
-        and month_of_year = month(old.month - to_months(old.lag_months))
+        on link.territory = old.territory and link.customer_class = old.customer_class and link.region = old.region
+        and link.variable = old.variable and month_of_year = (month(old.month) - old.lag_months % 12 + 11) % 12 + 1
     where new.assumed_value != old.assumed_value and (link.variable is null or slope is not null)
     group by all
 ),
@@ -97,15 +98,13 @@ explained as (from by_equations union all by name from by_slopes),
 -- Each step is taken out of the whole change, so what no step explains stays, without a detail.
 of_equations as (
     select territory, month, customer_class, null as detail, regression_change_mwh as sales_mwh, customers_change * old_use_mwh as customers_mwh
-    from months
-    where is_forecast_in_both
+    from forecast_months
     union all
     select
         territory, month, customer_class, unnest([detail, null]), unnest([sales_mwh, -sales_mwh]),
         unnest([customers, -customers]) * old_use_mwh
     from explained
-    join months using (territory, month, customer_class)
-    where is_forecast_in_both
+    join forecast_months using (territory, month, customer_class)
 ),
 
 by_month as (
@@ -142,8 +141,8 @@ left join peak_years on peak_years.territory = by_month.territory and peak_years
 group by by_month.territory, year(month), customer_class, cause, detail;
 
 with old_years as (
-    select territory, year(month) as year, customer_class, sum(sales_mwh) as old_mwh
-    from old_retail_sales
+    select territory, year(month) as year, customer_class, sum(old_mwh) as old_mwh
+    from months
     group by territory, year(month), customer_class
 )
 

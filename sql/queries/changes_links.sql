@@ -5,10 +5,11 @@
 -- stations, weights, units or read dates. A few corrected months are no redefinition.
 create temp table weather_links as
 with revised as (
-    select old, new, territory, customer_class, region, month
+    select distinct territory, customer_class, region
     from old_monthly_weather as old
     join new_monthly_weather as new using (territory, customer_class, region, month)
     where not old.is_forecast and not new.is_forecast
+        and (old.hdd != new.hdd or old.cdd != new.cdd or old.precip_in != new.precip_in or old.billing_days != new.billing_days)
 ),
 
 pairs as (
@@ -18,11 +19,9 @@ pairs as (
         unnest([old.hdd, old.cdd, old.precip_in, old.billing_days]) as old_value,
         unnest([new.hdd, new.cdd, new.precip_in, new.billing_days]) as new_value
     from revised
-    semi join (
-        from revised
-        where (old.hdd, old.cdd, old.precip_in, old.billing_days) is distinct from (new.hdd, new.cdd, new.precip_in, new.billing_days)
-    ) using (territory, customer_class, region)
-    where coalesce(least(old.recorded_share, new.recorded_share), 1) > 0.999
+    join old_monthly_weather as old using (territory, customer_class, region)
+    join new_monthly_weather as new using (territory, customer_class, region, month)
+    where not old.is_forecast and not new.is_forecast and coalesce(least(old.recorded_share, new.recorded_share), 1) > 0.999
 ),
 
 seasons as (
@@ -44,37 +43,56 @@ select
 from seasons
 qualify bool_or(is_redefined) over (partition by territory, customer_class, region, variable);
 
--- One row per class with a common history: whether its bills differ, and what takes its new count of customers to
--- the old way of counting. That is the usual ratio, over two years, of counts restated while sales were not.
-create temp table class_links as
-select
-    territory, customer_class,
-    bool_or(
-        old.is_forecast is distinct from new.is_forecast and false in (old.is_forecast, new.is_forecast)
-        or is_history and (old.sales_mwh, old.customers) is distinct from (new.sales_mwh, new.customers)
-    ) as has_new_bills,
-    coalesce(list_median(max_by(
-        if(abs(new.sales_mwh - old.sales_mwh) <= 0.005 * abs(old.sales_mwh), old.customers / nullif(new.customers, 0), 1),
-        month, 24
-    ) filter (is_history)), 1) as customers_factor
-from old_retail_sales as old
-full join new_retail_sales as new using (territory, customer_class, month),
-lateral (select not old.is_forecast and not new.is_forecast as is_history)
-group by territory, customer_class;
-
 -- One row per month and class that either side has.
-create temp view months as
+create temp table months as
 select
     territory, month, customer_class, old.is_forecast as was_forecast, new.is_forecast,
     coalesce(old.is_forecast and new.is_forecast, false) as is_forecast_in_both,
     old.sales_mwh as old_mwh, old.regression_mwh as old_regression_mwh,
     coalesce(new.sales_mwh, 0) - coalesce(old.sales_mwh, 0) as change_mwh,
     new.regression_mwh - old.regression_mwh as regression_change_mwh,
-    if(new.customers = 0 and new.regression_mwh > 0, 0, new.customers * customers_factor - old.customers) as customers_change,
-    old.regression_mwh / nullif(old.customers, 0) as old_use_mwh
+    old.customers as old_customers, new.customers as new_customers
 from old_retail_sales as old
-full join new_retail_sales as new using (territory, month, customer_class)
-join class_links using (territory, customer_class);
+full join new_retail_sales as new using (territory, month, customer_class);
+
+-- One row per class: whether its bills differ, and what takes its new count of customers to the old way of counting.
+-- That is the usual ratio, over two years, of counts that were restated while sales were not.
+create temp table class_links as
+with billed as (
+    select
+        territory, customer_class,
+        bool_or(
+            not (coalesce(was_forecast, true) and coalesce(is_forecast, true))
+            and (was_forecast is distinct from is_forecast or change_mwh != 0 or old_customers is distinct from new_customers)
+        ) as has_new_bills,
+        bool_or(not was_forecast and not is_forecast and old_customers != new_customers) as is_recounted
+    from months
+    group by territory, customer_class
+),
+
+recounted as (
+    select
+        territory, customer_class,
+        list_median(max_by(if(abs(change_mwh) <= 0.005 * abs(old_mwh), old_customers / nullif(new_customers, 0), 1), month, 24)) as factor
+    from months
+    semi join (from billed where is_recounted) using (territory, customer_class)
+    where not was_forecast and not is_forecast
+    group by territory, customer_class
+)
+
+select territory, customer_class, has_new_bills, coalesce(factor, 1) as customers_factor
+from billed
+left join recounted using (territory, customer_class);
+
+-- One row per month and class that both sides forecast. Customers that are no longer counted have not left.
+create temp view forecast_months as
+select
+    territory, month, customer_class, regression_change_mwh,
+    if(new_customers = 0 and old_regression_mwh + regression_change_mwh > 0, 0, new_customers * customers_factor - old_customers) as customers_change,
+    old_regression_mwh / nullif(old_customers, 0) as old_use_mwh
+from months
+join class_links using (territory, customer_class)
+where is_forecast_in_both;
 
 -- One row per territory whose equations' forecast moved, and whether both sides keep their equations.
 create temp table moved as
@@ -82,7 +100,7 @@ select
     territory,
     territory in (select territory from old_equation_variables where variable = 'trend')
     and territory in (select territory from new_equation_variables where variable = 'trend') as has_equations
-from (select distinct territory from months where regression_change_mwh != 0 or is_forecast_in_both and customers_change != 0);
+from (select distinct territory from forecast_months where regression_change_mwh != 0 or customers_change != 0);
 
 -- One row per class and reason, for the territories whose old equations were run on the new assumptions.
 create temp table steps (

@@ -174,6 +174,11 @@ def test_the_project_that_moved_is_named(first):
     assert moved["name"] == "Alpha" and "50% likely" in moved["old"] and "100% likely" in moved["new"]
 
 
+def test_a_misspelled_scenario_is_refused(first):
+    code, _, said = command("diff", first, "--from-scenario", "ritcher")
+    assert code == 2 and "no scenario `ritcher`" in said and "richer" in said
+
+
 def test_new_bills_alone_are_new_data(root):
     run_inline(write(root, "2019-06"))
     causes, _, _ = explained(root)
