@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 from small_utility import command, command_json, degree_days, rows, run_inline, sales, write_project
 
+from loadbook.tasks.changes import earlier_forecasts
 from loadbook.warehouse.diff import Side, difference
 from loadbook.warehouse.releases import find_release
 
@@ -33,8 +34,10 @@ scenarios:
   richer: {drivers: {outlook: richer}}
   building: {drivers: {outlook: building}}
   dearer: {drivers: {outlook: dearer}}
-  respecified: {classes: {commercial: {sales: {formula: hdd + cdd + trend, target: sales_mwh / customers}}}}
-  shorter: {classes: {commercial: {sales: {sample_start: 2015-01}}}}
+  respecified:
+    classes:
+      commercial: {sales: {formula: hdd + cdd + trend, target: sales_mwh / customers}}
+      farms: {sales: {sample_start: 2015-01}}
   recent: {weather: {normal: {years: 5}}}
   hopeful: {large_loads: {projects: {Alpha: {probability: 1}}}}
 """
@@ -153,11 +156,10 @@ def test_a_driver_of_the_price_is_named(first):
     assert set(causes["detail"]) == {"driver: tariff"} and in_2020(causes, "commercial") < -1.5
 
 
-@pytest.mark.parametrize("scenario", ["respecified", "shorter"])
-def test_a_changed_equation_is_named(first, scenario):
-    causes, peaks, _ = between(first, scenario)
+def test_a_changed_formula_or_sample_is_named(first):
+    causes, peaks, _ = between(first, "respecified")
     assert set(causes["detail"]) == set(peaks["detail"]) == {"changed equation"}
-    assert set(causes["customer_class"]) == {"commercial"}
+    assert set(causes["customer_class"]) == {"commercial", "farms"}
 
 
 def test_a_new_normal_is_weather(first):
@@ -220,17 +222,15 @@ def bridge(root):
 
 
 def test_the_report_bridges_from_the_signed_forecast_and_survives_its_loss(project):
-    plant = "modifiers:\n  plant: {kind: project, customer_class: commercial, mw: %d, load_factor: 0.5, start: 2020-01}"
+    plant = "modifiers:\n  plant: {kind: project, customer_class: commercial, mw: 10, load_factor: 0.5, start: 2020-01}"
     signed = find_release(project)
-    run_inline(write_project(project, more_settings=plant % 4))
-    assert bridge(project) == ""
-    assert command("sign", project, signed.id, "--by", "CFO")[0] == 0
-    run_inline(write_project(project, more_settings=plant % 10))
+    assert command("sign", project, "--by", "CFO")[0] == 0
+    assert bridge(project) == "" and earlier_forecasts(project, signed.manifest).signed is None
+    run_inline(write_project(project, more_settings=plant))
     assert signed.id in bridge(project) and "Plant (modifier) 0.0 +43.9" in bridge(project)  # 10 x 0.5 x 8,784 MWh
     assert "1-in-2 peak, MW" in bridge(project)
     signed.table("retail_sales").unlink()
     run_inline(project)
     assert "There is no bridge" in bridge(project)
     shutil.rmtree(signed.folder)
-    run_inline(project)
-    assert "is gone" in bridge(project)
+    assert "is gone" in earlier_forecasts(project, find_release(project).manifest).fault
