@@ -7,7 +7,7 @@ import numpy as np
 from ...common.names import BASE_SCENARIO
 from ...common.wording import count
 from .charts import Chart, Plot, Trace, stacked
-from .data import Territory, annual, growth_pct, milestones
+from .data import Territory, annual, growth_pct, milestones, on_grid
 from .document import Block, Charts, Section, Table, Text, Tile, Tiles, page_id
 from .sections.changes import Comparison, cause_bars, headline
 from .sections.scenarios import fan
@@ -25,6 +25,8 @@ class Portfolio:
         self._sales_gwh = self._aligned([own.sales_mwh for own in territories]) * _GWH_PER_MWH
         self._total_gwh = self._sales_gwh.sum(axis=0)
         self._peaks_mw = self._aligned([own.peaks_mw() for own in territories])
+        parts_mw = self._aligned([_part_of_peak_mw(own) for own in territories])
+        self._coincident_mw = parts_mw[np.isfinite(parts_mw).any(axis=1)]
         self._forecast_from = min(own.first_forecast_year for own in territories)
         self._ahead = [
             year for year in self._years[np.isfinite(self._total_gwh)].tolist() if year >= self._forecast_from
@@ -83,6 +85,10 @@ class Portfolio:
         if known(growth):
             rising = (self._sales_gwh[:, last - self._years[0]] > self._sales_gwh[:, first - self._years[0]]).sum()
             tiles.append(Tile(f"Growth, {first}–{last}", percent(growth), "a year", f"{rising} of {size} grow"))
+        if len(self._coincident_mw) and known(peak := self._at(self._coincident_mw.sum(axis=0), first)):
+            members = len(self._coincident_mw)
+            detail = f"Of all {size}" if members == size else f"Of only {members} of the {size} territories"
+            tiles.append(Tile(f"Coincident 1-in-2 peak, {first}", number(peak), "MW", detail))
         if known(peak := self._at(self._peaks_mw.sum(axis=0), first)):
             assumed = sum(bool(own.said("load_factor_assumed")) for own in self._territories)
             detail = "Added together, so not coincident" + (
@@ -113,6 +119,8 @@ class Portfolio:
         if np.allclose(measures["Bundled sales, GWh"], self._total_gwh, equal_nan=True):
             del measures["Bundled sales, GWh"]
         measures["Sum of peaks, actual or 1-in-2, MW"] = self._peaks_mw.sum(axis=0)
+        if members := len(self._coincident_mw):
+            measures[f"Coincident peak of {members} territories, 1-in-2, MW"] = self._coincident_mw.sum(axis=0)
         rows = [[label, *numbers([self._at(values, year) for year in years])] for label, values in measures.items()]
         latest = max(own.last_actual for own in self._territories)
         header = [
@@ -172,9 +180,14 @@ class Portfolio:
             "Sales, GWh": number(start * _GWH_PER_MWH),
             "Growth a year": percent(growth_pct(start, end, years[-1] - years[0])),
             "1-in-2 peak, MW": number(own.at(own.peaks_mw(), years[0])),
+            "At the portfolio's peak, MW": number(own.at(_part_of_peak_mw(own), years[0])),
             "On previous release": percent(change_pct(start, before)),
             "Warnings": str(warnings),
         }
+
+
+def _part_of_peak_mw(own: Territory) -> np.ndarray:
+    return on_grid(own.series("portfolio_parts").get(BASE_SCENARIO), "coincident_peak_mw", own.years)
 
 
 def _first_months_gwh(own: Territory) -> float:

@@ -130,6 +130,13 @@ def test_a_portfolio_adds_its_territories(plant_release):
     assert plots(page, "The change in all territories&#39; sales, by cause")[0]["Use per customer"][2025] == 21.6
 
 
+def test_a_coincident_peak_says_how_many_members_it_covers(plant_release):
+    parts = """insert into annual_portfolio_peaks values
+        ('a', 'base', 2025, '1-in-2', false, 40, 46), ('b', 'base', 2025, '1-in-2', false, 90, 91)"""
+    page = words(written(plant_release(("a", "b", "c"), sql=parts)))
+    assert "Coincident 1-in-2 peak, 2025 130 MW Of only 2 of the 3 territories" in page
+
+
 def test_small_parts_are_put_together_and_not_lost():
     traces = stacked({f"part {size}": np.array([size, np.nan]) for size in range(11)})
     assert [trace.y[0] for trace in traces] == [10, 9, 8, 7, 6, 5, 4, 3 + 2 + 1]

@@ -134,6 +134,11 @@ select territory, weather_case as name, 12 * year(month) + month(month) - 1 as s
 from peak_demand
 where scenario = 'base';
 
+-- name: portfolio_parts
+select territory, 'base' as name, year as step, coincident_peak_mw
+from annual_portfolio_peaks
+where scenario = 'base' and weather_case = '1-in-2' and not is_partial;
+
 -- name: peak_response
 select territory, 'days' as name, date - date '1970-01-01' as step, year(date) as year, temperature_f, peak_mw, curve_mw
 from peak_response
