@@ -16,7 +16,7 @@ from ..common.files import replacing
 from ..common.wording import count
 from ..flows.weather_years import WeatherYears, weather_years
 from ..report.cells import csv_text
-from ..report.export import _check_place
+from ..report.export import check_place
 from ..warehouse.releases import Release
 from .terminal import print_json
 
@@ -27,7 +27,7 @@ SHOWN_TERRITORIES = 10
 def export_weather_years(project: Path, release: Release, arguments: Namespace) -> None:
     year, is_fiscal = arguments.weather_years, arguments.years == "fiscal"
     file = _file(Path(arguments.output), arguments.format, year)
-    _check_place(release, file.parent, "csv")
+    check_place(release, file.parent, "csv")
     request = weather_years(project, release, year, is_fiscal, arguments.scenario, arguments.territory)
     summaries: list[dict[str, Any]] = []
     _write(file, _tables(request, _format(file), summaries))

@@ -4,7 +4,7 @@ from ..project.snapshot import Snapshot
 from ..runner.call import WHOLE
 from ..runner.runner import Runner
 from ..tasks import backtest as tasks
-from ..tasks import release, slices
+from ..tasks import release
 from ..warehouse.releases import current_release
 from ..warehouse.schema import tables_of
 from .finish import Published, publish
@@ -19,9 +19,8 @@ def backtest(runner: Runner, snapshot: Snapshot) -> Published:
                 tasks.backtest,
                 ingested.label("forecast from past origins", name),
                 after=ingested.handles,
-                settings=slices.for_territory(snapshot.settings.resolve(name)),
+                settings=ingested.settings_of(snapshot.settings, name),
                 inputs=inputs,
-                elsewhere=ingested.elsewhere[name],
             )
             for name, inputs in ingested.inputs.items()
         }

@@ -28,7 +28,7 @@ def compare(project: Path, model: str, territory_name: str | None, scenarios: Se
     names = _scenarios(settings, scenarios)
     ingested = ingest(runner, snapshot, "forecast")
     territory = chosen_territory(ingested.territories, territory_name)
-    inputs, elsewhere = ingested.inputs[territory.name], ingested.elsewhere[territory.name]
+    inputs = ingested.inputs[territory.name]
     subject = find_model(settings.resolve(territory.name), territory.series, model)
     horizon, fitted = Horizon(territory.last_actual, settings.horizon_months), {}
     for name in names:
@@ -38,9 +38,9 @@ def compare(project: Path, model: str, territory_name: str | None, scenarios: Se
             raise InputError(f"Scenario `{name}`: {error}") from None
 
     def fitted_at(scenario: str, past: Horizon) -> Frames:
-        then, known, of_then, absent = as_known(settings.resolve(territory.name, scenario), past, inputs, elsewhere)
+        then, known, of_then = as_known(ingested.settings_of(settings, territory.name, scenario), past, inputs)
         memory = MemoryRunner()
-        run = TerritoryRun(memory, of_then, memory.hold(known), past, {scenario: then}, sorted(absent))
+        run = TerritoryRun(memory, of_then, memory.hold(known), past, {scenario: then})
         return _fitted(run, subject).tables
 
     return compare_equations(subject, fitted, settings, inputs["sales"], fitted_at)

@@ -17,10 +17,9 @@ from .ingest import Ingested, ingest
 def territory_run(
     runner: Runner, ingested: Ingested, settings: Settings, territory: Territory, horizon: Horizon, scenarios: list[str]
 ) -> TerritoryRun:
-    resolved = {scenario: settings.resolve(territory.name, scenario) for scenario in scenarios}
-    inputs, elsewhere = ingested.inputs[territory.name], ingested.elsewhere[territory.name]
-    is_one_of_several = len(ingested.territories) > 1
-    return TerritoryRun(runner, territory, inputs, horizon, resolved, elsewhere, ingested.handles, is_one_of_several)
+    resolved = {scenario: ingested.settings_of(settings, territory.name, scenario) for scenario in scenarios}
+    inputs, is_one_of_several = ingested.inputs[territory.name], len(ingested.territories) > 1
+    return TerritoryRun(runner, territory, inputs, horizon, resolved, ingested.handles, is_one_of_several)
 
 
 def forecast(

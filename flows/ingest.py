@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 from ..common.findings import Finding
 from ..common.inputs import SPECS, inputs_used_by
+from ..common.names import BASE_SCENARIO
+from ..project.settings import ForecastSettings, Settings
 from ..project.snapshot import Snapshot
 from ..runner.call import WHOLE, Result
 from ..runner.runner import Handle, Runner
@@ -35,6 +37,9 @@ class Ingested:
         """Each territory's last sales month, as a manifest has it."""
         return {own.name: f"{own.last_actual:%Y-%m}" for own in self.territories}
 
+    def settings_of(self, settings: Settings, territory: str, scenario: str = BASE_SCENARIO) -> ForecastSettings:
+        return settings.resolve(territory, scenario).allowing(self.elsewhere[territory])
+
     def label(self, text: str, territory: str) -> str:
         return f"{text} ({territory})" if len(self.territories) > 1 else text
 
@@ -48,7 +53,7 @@ def ingest(runner: Runner, snapshot: Snapshot, flow: str) -> Ingested:
         read[name] = runner.submit(tasks.read_input, f"read {name}", **arguments)
     read = {name: read[name] for name in SPECS if name in read}
     runner.wait("Reading inputs", read.values())
-    limits = slices.for_checks(settings)
+    limits = slices.for_checks(settings.resolve())
     sources = dict(read)
     if has_dates := isinstance(read["sales"].outcome, Result) and "billing_cycles" in read["sales"].result.tables():
         sources.setdefault("billing_cycles", read["sales"])

@@ -6,7 +6,6 @@ from ..common.inputs import inputs_used_by
 from ..project.snapshot import Snapshot
 from ..runner.call import WHOLE
 from ..runner.runner import Runner
-from ..tasks import slices
 from ..tasks import validation as tasks
 from ..tasks.release import Forecast
 from ..warehouse.releases import find_release, real_forecasts, standing_releases
@@ -26,7 +25,7 @@ def validate(runner: Runner, snapshot: Snapshot, against: str | None = None) -> 
             tasks.compare_with_forecast,
             ingested.label("compare bills with the forecast", name),
             after=ingested.handles,
-            settings=slices.for_territory(snapshot.settings.resolve(name)),
+            settings=snapshot.settings.resolve(name),
             territory=name,
             inputs=inputs.only(inputs_used_by("published")),
             against=stored,

@@ -94,10 +94,12 @@ def _sections_in(annotation: Any, path: str) -> list[tuple[type[BaseModel], str]
 
 def _section(section: type[BaseModel], titles: dict[type[BaseModel], str]) -> str:
     lines = [f"## {titles[section]}", ""]
-    if about := section.__dict__.get("__doc__"):
+    if (about := section.__dict__.get("__doc__")) and section is not Settings:
         lines += [inspect.cleandoc(about), ""]
     lines += ["| Key | Takes | Default | Meaning |", "|---|---|---|---|"]
-    for key, field in sorted(keys_of(section).items(), key=lambda item: item[0] != "kind"):
+    for key, field in sorted(
+        keys_of(section).items(), key=lambda item: item[0] not in ("kind", "format_version", "name")
+    ):
         annotation = Annotated[field.annotation, *field.metadata] if field.metadata else field.annotation
         cells = (f"`{key}`", _takes(annotation, titles), _default(field), field.description or "")
         lines.append("| " + " | ".join(cell.replace("|", "\\|") for cell in cells) + " |")

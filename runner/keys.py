@@ -60,7 +60,8 @@ def _content(value: object) -> object:
         case Release():
             return value.manifest.files
         case BaseModel():  # Defaults belong to the source, but a step may ask whether a key was given.
-            return [(name, held) for name, held in vars(value).items() if name in value.model_fields_set]
+            given = [(name, held) for name, held in vars(value).items() if name in value.model_fields_set]
+            return [given, value.__pydantic_private__]
         case datetime.date():
             return value.isoformat()
         case _ if dataclasses.is_dataclass(value):

@@ -48,7 +48,7 @@ def _rates_case(run: TerritoryRun, scenario: str) -> Case | None:
         "horizon": run.horizon,
         "classes": run.classes,
         "prepared": run.prepared[scenario].tables(names=["drivers"]),
-        "elsewhere": run.elsewhere,
+        "elsewhere": run.settings[scenario].elsewhere,
     }
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
@@ -12,7 +11,7 @@ from ..common.findings import Finding, Output
 from ..common.frames import Frames, stacked
 from ..common.inputs import inputs_used_by
 from ..common.names import BASE_SCENARIO
-from ..project.settings import Settings
+from ..project.settings import ForecastSettings
 from ..runner.call import WHOLE
 from ..runner.memory import MemoryRunner
 from .territory import TerritoryRun
@@ -23,20 +22,20 @@ if TYPE_CHECKING:
 _NOT_SCORED = "Its sales are scored, but not its load. With only what was known then:"
 
 
-def backtest(settings: Settings, inputs: Frames, elsewhere: Collection[str] = ()) -> Output:
+def backtest(settings: ForecastSettings, inputs: Frames) -> Output:
     from ..steps.backtest.scores import backtest_territory
 
-    return backtest_territory(settings, inputs, partial(forecast_from, settings, inputs=inputs, elsewhere=elsewhere))
+    return backtest_territory(settings, inputs, partial(forecast_from, settings, inputs=inputs))
 
 
-def forecast_from(settings: Settings, horizon: Horizon, inputs: Frames, elsewhere: Collection[str] = ()) -> Output:
+def forecast_from(settings: ForecastSettings, horizon: Horizon, inputs: Frames) -> Output:
     """`class_forecast`, `total_band`, `annual_ranges`, and the tables of load if some was recorded; with findings."""
     from ..steps.backtest.origin import as_known
     from ..steps.sales import total_band
 
-    settings, known, territory, elsewhere = as_known(settings, horizon, inputs, elsewhere)
+    settings, known, territory = as_known(settings, horizon, inputs)
     runner = MemoryRunner()
-    run = TerritoryRun(runner, territory, runner.hold(known), horizon, {BASE_SCENARIO: settings}, sorted(elsewhere))
+    run = TerritoryRun(runner, territory, runner.hold(known), horizon, {BASE_SCENARIO: settings})
     run.prepare()
     failed = Finding("backtest_load_failed", "", f"{horizon.last_actual:%Y-%m}")
     try:
@@ -58,7 +57,7 @@ def forecast_from(settings: Settings, horizon: Horizon, inputs: Frames, elsewher
         except InputError as error:
             failed, has_load = replace(failed, message=f"{_NOT_SCORED} {error}"), False
     if not has_load and settings.ranges.enabled:  # The ranges of sales, which need none of the settings of load.
-        plain = {section: getattr(Settings(), section) for section in ("losses", "peak", "hourly")}
+        plain = {section: getattr(ForecastSettings(), section) for section in ("losses", "peak", "hourly")}
         run.settings, run.load_models = {BASE_SCENARIO: settings.model_copy(update=plain)}, {}
         ranges = next(iter(run.forecast_load())).result.tables()["annual_ranges"]
         output.tables["annual_ranges"] = ranges[ranges["measure"] == "sales_mwh"]

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
     from ..common.frames import Frames
     from ..common.horizon import Horizon
-    from ..project.settings import Settings
+    from ..project.settings import ForecastSettings
 
 _MADE = ("class_forecast", "equations", "equation_variables")
 
@@ -30,7 +30,6 @@ def counting_case(run: TerritoryRun, scenario: str) -> dict[str, Any] | None:
         "settings": slices.for_system(run.settings[scenario]),
         "horizon": run.horizon,
         "inputs": run.inputs.only([*inputs_used_by("prepare"), *inputs_used_by("sales")]),
-        "elsewhere": run.elsewhere,
         "layers": run.loads[scenario].tables(names=["load_modifiers"]),
         "groups": [
             {"group": group, "case": run.case(group, scenario), "made": run.models[group.name].tables(scenario, _MADE)}
@@ -40,10 +39,9 @@ def counting_case(run: TerritoryRun, scenario: str) -> dict[str, Any] | None:
 
 
 def check_layers(
-    settings: Settings,
+    settings: ForecastSettings,
     horizon: Horizon,
     inputs: Tables,
-    elsewhere: list[str],
     layers: Tables,
     groups: list[dict[str, Any]],
 ) -> Output:
@@ -57,7 +55,7 @@ def check_layers(
         variables[at] = {**variables[at], **changed}
         again = {"": case | {"variables": variables, "prepared": {**case["prepared"], **changed}}}
         given: Any = {**inputs.only(inputs_used_by("sales")), **changed}
-        made = model_class(own["group"], horizon, given, elsewhere, again)[""].tables
+        made = model_class(own["group"], horizon, given, again)[""].tables
         return _sales_mwh(made, own["group"].classes[at])
 
     models: dict[str, ClassModel] = {}
@@ -72,7 +70,7 @@ def check_layers(
                 rows = variables[variables["equation"].isin(of_sales["equation"])]
                 read = set(zip(rows["source"], rows["variable"], strict=True))
             models[name] = ClassModel(name, frames, read, _sales_mwh(made, name), partial(forecast_with, own, at))
-    return check_counting(settings, horizon, inputs, elsewhere, layers["load_modifiers"], models)
+    return check_counting(settings, horizon, inputs, layers["load_modifiers"], models)
 
 
 def _sales_mwh(made: Frames, name: str) -> np.ndarray:

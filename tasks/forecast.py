@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from ..common.findings import Output
-from ..project.settings import Settings
+from ..project.settings import ForecastSettings
 from ..runner.call import WHOLE
 from ..warehouse.store import Tables
 
@@ -22,11 +22,11 @@ def class_part(customer_class: str) -> str:
     return f"class {customer_class}"
 
 
-def prepare(settings: Settings, horizon: Horizon, inputs: Tables, elsewhere: list[str]) -> dict[str, Output]:
+def prepare(settings: ForecastSettings, horizon: Horizon, inputs: Tables) -> dict[str, Output]:
     """Each class's variables are stored apart, so that a mend to one class's sales leaves the others' fits alone."""
     from ..steps.prepare import variables
 
-    output = variables.prepare(settings, horizon, inputs, elsewhere)
+    output = variables.prepare(settings, horizon, inputs)
     monthly = output.tables.pop("variables")
     if "large_loads" in inputs:
         from ..steps.modifiers.in_service import with_projects_at_todays_size
@@ -37,7 +37,7 @@ def prepare(settings: Settings, horizon: Horizon, inputs: Tables, elsewhere: lis
 
 
 def fit_load_model(
-    settings: Settings, horizon: Horizon, inputs: Tables, prepared: Tables, classes: list[str]
+    settings: ForecastSettings, horizon: Horizon, inputs: Tables, prepared: Tables, classes: list[str]
 ) -> Output:
     from ..steps.load import fit
 
@@ -54,9 +54,7 @@ def compare_sales_with_meters(
     return metered_level(timezone, last_actual, stacked(variables, "variables"), LoadModel.from_tables(load_model))
 
 
-def model_class(
-    group: ClassGroup, horizon: Horizon, inputs: Tables, elsewhere: list[str], cases: dict[str, Any]
-) -> dict[str, Output]:
+def model_class(group: ClassGroup, horizon: Horizon, inputs: Tables, cases: dict[str, Any]) -> dict[str, Output]:
     """All scenarios in one task, so that they share the fits whose history is the same."""
     from ..common.frames import stacked
     from ..steps.sales import SalesCase, forecast_group
@@ -70,7 +68,6 @@ def model_class(
             inputs=inputs,
             upstream=[tables["series_values"] for tables in case["upstream"]],
             top_down=case["load_model"]["top_down"] if case["load_model"] else None,
-            elsewhere=elsewhere,
             metered_level=float(case["level"]["metered_level"]["log_level"].iloc[0]) if case["level"] else 0.0,
         )
         for scenario, case in cases.items()
@@ -79,21 +76,20 @@ def model_class(
 
 
 def forecast_load(
-    settings: Settings,
+    settings: ForecastSettings,
     horizon: Horizon,
     inputs: Tables,
     prepared: Tables,
     variables: list[Tables],
     groups: list[Tables],
     load_model: Tables | None,
-    elsewhere: list[str],
     shared_calendar: date | None,
 ) -> Output:
     from ..steps.load import forecast
     from ..steps.load.model import LoadModel
 
     model = LoadModel.from_tables(load_model)
-    load = forecast.forecast_load(settings, horizon, inputs, prepared, variables, groups, model, elsewhere)
+    load = forecast.forecast_load(settings, horizon, inputs, prepared, variables, groups, model)
     if settings.ranges.enabled:
         from ..steps.ranges import simulate_ranges
 

@@ -4,13 +4,13 @@ from collections.abc import Iterable
 from typing import Any
 
 from ..common.names import fold
-from ..project.settings import Settings
+from ..project.settings import ForecastSettings
 from ..project.settings.classes import ClassSettings, SeriesSettings
 
 PLACE = ("timezone", "latitude", "longitude", "holidays")
 
 
-def only(settings: Settings, *sections: str, **narrowed: Any) -> Settings:
+def only(settings: ForecastSettings, *sections: str, **narrowed: Any) -> ForecastSettings:
     """`settings` without the other sections. A step that reads one of those fails, and so cannot go stale."""
     kept = {name: getattr(settings, name) for name in (*PLACE, *sections)} | narrowed
     part = settings.model_copy()
@@ -20,16 +20,16 @@ def only(settings: Settings, *sections: str, **narrowed: Any) -> Settings:
     return part
 
 
-def for_checks(settings: Settings) -> Settings:
+def for_checks(settings: ForecastSettings) -> ForecastSettings:
     return only(settings, "checks")
 
 
-def for_prepare(settings: Settings, has_queue: bool = False) -> Settings:
+def for_prepare(settings: ForecastSettings, has_queue: bool = False) -> ForecastSettings:
     of_classes = _of_classes(settings, "weather", "schedule", *["sector"] * has_queue)
     return only(settings, "weather", "billing", "drivers", "modifiers", *["large_loads"] * has_queue, **of_classes)
 
 
-def _of_classes(settings: Settings, *keys: str) -> dict[str, Any]:
+def _of_classes(settings: ForecastSettings, *keys: str) -> dict[str, Any]:
     """`class_defaults` and `classes`, with only these keys."""
 
     def given(series: SeriesSettings) -> dict[str, Any]:
@@ -42,11 +42,11 @@ def _of_classes(settings: Settings, *keys: str) -> dict[str, Any]:
     return {"class_defaults": SeriesSettings(**given(settings.class_defaults)), "classes": classes}
 
 
-def for_load_model(settings: Settings) -> Settings:
+def for_load_model(settings: ForecastSettings) -> ForecastSettings:
     return only(settings, "peak", "hourly", "weather", **_of_classes(settings, "sector"))
 
 
-def for_classes(settings: Settings, classes: Iterable[str], equations: Iterable[str]) -> Settings:
+def for_classes(settings: ForecastSettings, classes: Iterable[str], equations: Iterable[str]) -> ForecastSettings:
     wanted = {fold(name) for name in classes}
     return only(
         settings,
@@ -56,7 +56,7 @@ def for_classes(settings: Settings, classes: Iterable[str], equations: Iterable[
     )
 
 
-def for_system(settings: Settings) -> Settings:
+def for_system(settings: ForecastSettings) -> ForecastSettings:
     return only(
         settings,
         "losses",
@@ -69,11 +69,4 @@ def for_system(settings: Settings) -> Settings:
         "ranges",
         "fiscal_year_start",
         **_of_classes(settings, "sector"),
-    )
-
-
-def for_territory(settings: Settings) -> Settings:
-    """All but how the project is named, scheduled and run."""
-    return settings.model_copy(
-        update={key: getattr(Settings(), key) for key in ("name", "schedules", "execution", "alerts")}
     )

@@ -9,7 +9,7 @@ from ..common.errors import InputError
 from ..common.horizon import Horizon
 from ..common.inputs import inputs_used_by
 from ..common.names import BASE_SCENARIO
-from ..project.settings import Settings
+from ..project.settings import ForecastSettings
 from ..runner.call import WHOLE
 from ..runner.runner import Handle, Runner
 from ..steps.sales import ClassGroup, class_groups
@@ -31,8 +31,7 @@ class TerritoryRun:
     territory: Territory
     inputs: Tables
     horizon: Horizon
-    settings: dict[str, Settings]
-    elsewhere: list[str]
+    settings: dict[str, ForecastSettings]
     after: Sequence[Handle] = ()
     is_one_of_several: bool = False
     shared_calendar: date | None = None
@@ -70,7 +69,6 @@ class TerritoryRun:
                 settings=slices.for_prepare(settings, "large_loads" in self.inputs),
                 horizon=self.horizon,
                 inputs=self.inputs.only(inputs_used_by("prepare")),
-                elsewhere=self.elsewhere,
             )
         return self.prepared.values()
 
@@ -112,7 +110,6 @@ class TerritoryRun:
                 group=group,
                 horizon=self.horizon,
                 inputs=self.inputs.only(inputs_used_by("sales")),
-                elsewhere=self.elsewhere,
                 cases={scenario: self.case(group, scenario) for scenario in self.settings},
             )
         return self.models.values()
@@ -149,7 +146,6 @@ class TerritoryRun:
             "variables": [prepared.tables(tasks.class_part(name)) for name in self.classes],
             "groups": [handle.tables(scenario, _SALES_RESULTS) for handle in self.models.values()],
             "load_model": load_model.tables() if load_model else None,
-            "elsewhere": self.elsewhere,
         }
 
     def hand_in(self, contents: Contents) -> None:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from ..common.findings import Finding, Output
 from ..common.names import fold
 from ..project.load import load_settings
-from ..project.settings import Settings
+from ..project.settings import ForecastSettings
 from ..warehouse import schema
 from ..warehouse.contents import Contents, build_addition
 from ..warehouse.releases import Release
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 
 def compare_with_forecast(
-    settings: Settings, territory: str, inputs: Tables, against: Release, today: datetime.date
+    settings: ForecastSettings, territory: str, inputs: Tables, against: Release, today: datetime.date
 ) -> Output:
     from ..steps.explain.rates import rates_for_variances
     from ..steps.validation.verdict import validate_territory

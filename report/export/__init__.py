@@ -18,7 +18,7 @@ def export_release(
 ) -> list[Path]:
     """The files written. `output` is the workbook, or for CSV and Parquet a folder."""
     ending = _ending(output, format)
-    _check_place(release, output, ending)
+    check_place(release, output, ending)
     release.require_whole("tables/")
     with open_parquet(release) as connection:
         filing = Filing(connection, release, years, scenario, territory)
@@ -53,7 +53,7 @@ def _ending(output: Path, format: str | None) -> str:
     return format or given
 
 
-def _check_place(release: Release, output: Path, ending: str) -> None:
+def check_place(release: Release, output: Path, ending: str) -> None:
     place = output.resolve()
     in_a_release = any(each.parent.name == RELEASES and (each / MANIFEST).is_file() for each in (place, *place.parents))
     if in_a_release or place.is_relative_to(release.folder.parent.resolve()):

@@ -5,7 +5,7 @@ import pandas as pd
 
 from ...common.frames import Frames
 from ...common.horizon import Horizon
-from ...project.settings import Settings
+from ...project.settings import ForecastSettings
 from ..load.history import screened_history
 from ..load.recorded import recorded_months
 
@@ -15,7 +15,7 @@ _A_YEAR_OF_WEEKS = pd.Timedelta(weeks=52)
 class RecordedLoad:
     """All that was recorded up to the last sales month, without faulty readings."""
 
-    def __init__(self, settings: Settings, inputs: Frames) -> None:
+    def __init__(self, settings: ForecastSettings, inputs: Frames) -> None:
         horizon, history = Horizon(inputs["sales"]["month"].max(), 1), None
         if "hourly_load" in inputs:
             history = screened_history(settings, horizon, inputs["hourly_load"], None, [])

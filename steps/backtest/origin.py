@@ -1,13 +1,11 @@
 """A forecast as it could have been made at a past origin: the inputs and settings with the future taken out."""
 
-from collections.abc import Collection
-
 import pandas as pd
 
 from ...common.frames import Frames
 from ...common.horizon import Horizon
 from ...common.names import DEFAULT_TERRITORY, WHOLE_CLASS
-from ...project.settings import Settings
+from ...project.settings import ForecastSettings
 from ...project.settings.departing import DepartingSettings
 from ..territories import Territory
 
@@ -16,16 +14,20 @@ _SAE_OUTLOOK = ("saturation", "efficiency", "uec_kwh", "shell_index", "floor_are
 
 
 def as_known(
-    settings: Settings, horizon: Horizon, inputs: Frames, elsewhere: Collection[str]
-) -> tuple[Settings, dict[str, pd.DataFrame], Territory, set[str]]:
-    """The settings, the inputs and the territory at the origin; and the names that the settings may use in vain, since
-    a class, a series or an outlook may not yet have begun."""
+    settings: ForecastSettings, horizon: Horizon, inputs: Frames
+) -> tuple[ForecastSettings, dict[str, pd.DataFrame], Territory]:
+    """The settings, the inputs and the territory at the origin. The settings may use any of today's names in vain,
+    since a class, a series or an outlook may not yet have begun."""
     known = known_at(horizon, inputs, settings.timezone)
     named = [inputs["sales"]["customer_class"]]
     named += [inputs["drivers"][column] for column in ("series", "scenario") if column in inputs.get("drivers", ())]
     pairs = known["sales"].assign(region=known["sales"].get("region", WHOLE_CLASS))[["customer_class", "region"]]
     territory = Territory(DEFAULT_TERRITORY, sorted(set(pairs.itertuples(index=False, name=None))), horizon.last_actual)
-    return _without_hindsight(settings, known), known, territory, {*elsewhere, *(n for c in named for n in c.unique())}
+    return (
+        _without_hindsight(settings, known).allowing(name for each in named for name in each.unique()),
+        known,
+        territory,
+    )
 
 
 def known_at(horizon: Horizon, inputs: Frames, timezone: str) -> dict[str, pd.DataFrame]:
@@ -71,7 +73,7 @@ def _held_after(frame: pd.DataFrame, last_year: int) -> pd.DataFrame:
     return frame.assign(**{column: frame[column].where(is_known, held[column]) for column in columns}).sort_index()
 
 
-def _without_hindsight(settings: Settings, known: Frames) -> Settings:
+def _without_hindsight(settings: ForecastSettings, known: Frames) -> ForecastSettings:
     """Modifiers and departures are today's assumptions, so they go, but for the facilities' output that an equation
     may read."""
     generators = {name: spec for name, spec in settings.modifiers.items() if spec.kind == "self_generation"}

@@ -10,7 +10,7 @@ from ...common.errors import InputError
 from ...common.findings import Finding, Output
 from ...common.frames import Frames
 from ...common.horizon import Horizon
-from ...project.settings import Settings
+from ...project.settings import ForecastSettings
 from ...project.settings.backtest import BacktestSettings
 from .load import RecordedLoad, score_load
 from .ranges import compared_ranges, narrow_ranges, score_ranges, whole_years
@@ -19,7 +19,9 @@ LEAST_COVERAGE_PCT = 80
 _FORECAST_NAMES = {"sales_mwh": "forecast_mwh", "sales_low_mwh": "low_mwh", "sales_high_mwh": "high_mwh"}
 
 
-def backtest_territory(settings: Settings, inputs: Frames, forecast_from: Callable[[Horizon], Output]) -> Output:
+def backtest_territory(
+    settings: ForecastSettings, inputs: Frames, forecast_from: Callable[[Horizon], Output]
+) -> Output:
     """An origin at which the equations cannot be fitted is passed over; if that is so of all, it is an error."""
     options, output = settings.backtest, Output()
     actual = _actual_sales(inputs["sales"])
@@ -167,7 +169,7 @@ def _compared(horizon: Horizon, made: Frames, actual: pd.DataFrame) -> tuple[pd.
     return finished(classes), finished(total)
 
 
-def _assumptions(settings: Settings, inputs: Frames, warnings: Counter[str]) -> list[Finding]:
+def _assumptions(settings: ForecastSettings, inputs: Frames, warnings: Counter[str]) -> list[Finding]:
     notes = []
     if "drivers" in inputs:
         message = (

@@ -9,7 +9,7 @@ from ...common.frames import Frames
 from ...common.names import fold
 from ...models.calendar.periods import month_numbers
 from ...models.equations.formula import Name
-from ...project.settings import Settings
+from ...project.settings import ForecastSettings
 from ..sales.case import Monthly
 from ..sales.plan import REAL_PRICE, TOP_DOWN
 from ..sales.stored import StoredEquations, measure_of
@@ -27,7 +27,7 @@ class Stored:
     """One territory's forecast in one scenario, as published."""
 
     tables: Frames
-    settings: Settings
+    settings: ForecastSettings
 
     @cached_property
     def equations(self) -> StoredEquations:

@@ -7,7 +7,7 @@ from importlib import resources
 import numpy as np
 import pandas as pd
 
-from ...project.settings import Settings
+from ...project.settings import ForecastSettings
 from .arrays import Columns, MonthGrid, by_group, equal_runs, group_ids, median, neighbours, ticks, values
 
 NEWEST_MONTHS = 24
@@ -81,7 +81,7 @@ class Seasons:
         return np.where(could_be_weather, np.minimum(evidence, 0), evidence) / self.months_per_surprise
 
 
-def degree_day_columns(frame: pd.DataFrame, settings: Settings) -> Columns:
+def degree_day_columns(frame: pd.DataFrame, settings: ForecastSettings) -> Columns:
     territory, month = group_ids(frame, ["territory"]), ticks(frame["month"], "M")
     before, after = neighbours(territory, month)
     is_last = after == np.arange(len(frame))
@@ -136,7 +136,7 @@ def _slips(grid: MonthGrid, seasons: Seasons) -> Columns:
     }
 
 
-def _hemisphere(settings: Settings) -> float:
+def _hemisphere(settings: ForecastSettings) -> float:
     """1 north and -1 south of the equator, by `latitude` or else the time zone's city. NaN near it, or if unknown."""
     latitude = settings.latitude
     if latitude is None:

@@ -10,7 +10,7 @@ from ...common.errors import InputError
 from ...common.findings import Output
 from ...common.inputs import SPECS
 from ...expectations.runner import Rule, Suite, load_suite, run_rules
-from ...project.settings import Settings
+from ...project.settings import ForecastSettings
 from ...project.settings.checks import Acceptable
 from . import load, schedules
 from .arrays import Columns, combined_ids, group_ids
@@ -19,7 +19,7 @@ from .sales import sales_columns
 from .weather import weather_columns
 from .wording import Wording
 
-DERIVED: dict[str, Callable[[pd.DataFrame, Settings], Columns]] = {
+DERIVED: dict[str, Callable[[pd.DataFrame, ForecastSettings], Columns]] = {
     "sales": sales_columns,
     "weather": weather_columns,
     "degree_days": degree_day_columns,
@@ -38,7 +38,7 @@ DERIVED: dict[str, Callable[[pd.DataFrame, Settings], Columns]] = {
 """Only the inputs whose suites judge derived columns."""
 
 
-def check_input(name: str, frame: pd.DataFrame, settings: Settings) -> Output:
+def check_input(name: str, frame: pd.DataFrame, settings: ForecastSettings) -> Output:
     """All territories at once. `tables[name]` is the frame to use; errors raise, and show their rows."""
     suite = load_suite(name)
     frame = frame.reset_index(drop=True)
@@ -71,7 +71,12 @@ def with_columns(frame: pd.DataFrame, columns: Columns) -> pd.DataFrame:
 
 
 def _judge(
-    suite: Suite, rules: tuple[Rule, ...], frame: pd.DataFrame, columns: Columns, settings: Settings, output: Output
+    suite: Suite,
+    rules: tuple[Rule, ...],
+    frame: pd.DataFrame,
+    columns: Columns,
+    settings: ForecastSettings,
+    output: Output,
 ) -> list[tuple[Rule, pd.Index]]:
     """Raises the errors, adds the findings to `output`, and returns the rows that each rule acts on."""
     judged = with_columns(frame, columns)
@@ -89,7 +94,7 @@ def _judge(
     return [(failure.rule, frame.index[failure.rows]) for failure in failures if failure.rule.action]
 
 
-def _limits(settings: Settings) -> dict[str, float]:
+def _limits(settings: ForecastSettings) -> dict[str, float]:
     return settings.checks.model_dump(exclude={"accept"})
 
 

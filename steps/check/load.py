@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ...project.settings import Settings
+from ...project.settings import ForecastSettings
 from .arrays import (
     Columns,
     MonthGrid,
@@ -31,7 +31,7 @@ class _Hours:
         self.grid = MonthGrid(self.series, ticks(local, "M"))
 
 
-def hourly_columns(frame: pd.DataFrame, settings: Settings) -> Columns:
+def hourly_columns(frame: pd.DataFrame, settings: ForecastSettings) -> Columns:
     hours = _Hours(frame, settings.timezone)
     territory, grid = hours.series, hours.grid
     minute, load_mw = ticks(frame["hour_start"], "m"), values(frame, "load_mw")
@@ -70,11 +70,11 @@ def hourly_columns(frame: pd.DataFrame, settings: Settings) -> Columns:
     return columns
 
 
-def class_load_columns(frame: pd.DataFrame, settings: Settings) -> Columns:
+def class_load_columns(frame: pd.DataFrame, settings: ForecastSettings) -> Columns:
     return _scale_and_clock(_Hours(frame, settings.timezone), values(frame, "load_mw"), seasonal=True)
 
 
-def peak_columns(frame: pd.DataFrame, _: Settings) -> Columns:
+def peak_columns(frame: pd.DataFrame, _: ForecastSettings) -> Columns:
     grid = MonthGrid(group_ids(frame, ["territory"]), ticks(frame["month"], "M"))
     peak_mw, energy_mwh = values(frame, "peak_mw"), values(frame, "net_energy_mwh")
     mean_mw = energy_mwh / (24 * frame["month"].dt.days_in_month.to_numpy())

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ...models.sales.off_season import off_season
-from ...project.settings import Settings
+from ...project.settings import ForecastSettings
 from .arrays import Columns, by_group, log_of_positive, median, run_lengths, shifted, values, window
 from .grid import SalesGrid
 from .sizes import size_columns
@@ -17,7 +17,7 @@ _EXPLAINED_BY_A_TRANSFER = (
 )
 
 
-def sales_columns(frame: pd.DataFrame, _: Settings) -> Columns:
+def sales_columns(frame: pd.DataFrame, _: ForecastSettings) -> Columns:
     series = SalesGrid(frame, ["territory", "customer_class", "region"])
     totals = SalesGrid(frame, ["territory"])
     moved, negative = transfers(series), series.sales < 0

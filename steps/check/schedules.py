@@ -3,14 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from ...project.settings import Settings
+from ...project.settings import ForecastSettings
 from .arrays import Columns, by_group, group_ids, log_of_positive, neighbours, ticks, values
 
 UNIT_FACTOR = 5
 """No steady driver moves this many times over in a period, and stays there."""
 
 
-def billing_columns(frame: pd.DataFrame, _: Settings) -> Columns:
+def billing_columns(frame: pd.DataFrame, _: ForecastSettings) -> Columns:
     cycle = group_ids(frame, ["territory", "schedule", "region", "cycle"])
     month, day = ticks(frame["month"], "M"), ticks(frame["read_date"], "D")
     before = neighbours(cycle, month)[0]
@@ -27,7 +27,7 @@ def billing_columns(frame: pd.DataFrame, _: Settings) -> Columns:
     }
 
 
-def driver_columns(frame: pd.DataFrame, _: Settings) -> Columns:
+def driver_columns(frame: pd.DataFrame, _: ForecastSettings) -> Columns:
     run = group_ids(frame, ["territory", "series", "scenario", "period_months"])
     series, value = group_ids(frame, ["territory", "series"]), values(frame, "value")
     before, gap = _gaps(frame, run)
@@ -73,24 +73,24 @@ def _is_other_unit(before: float, after: float, later: np.ndarray, moves: np.nda
     return kept > 0.8 and len(ordinary) >= 3 and np.median(ordinary) > 0 and np.quantile(ordinary, 0.95) < 0.25
 
 
-def layer_columns(frame: pd.DataFrame, _: Settings) -> Columns:
+def layer_columns(frame: pd.DataFrame, _: ForecastSettings) -> Columns:
     before, gap = _gaps(frame, group_ids(frame, ["territory", "layer", "customer_class"]))
     return {"overlaps": _with_earlier(gap < 0, before), "months_missing": np.maximum(gap, 0)}
 
 
-def adoption_columns(frame: pd.DataFrame, _: Settings) -> Columns:
+def adoption_columns(frame: pd.DataFrame, _: ForecastSettings) -> Columns:
     before = neighbours(group_ids(frame, ["territory", "technology"]), ticks(frame["month"], "M"))[0]
     units = values(frame, "units")
     return {"units_before": units[before], "units_added": units - units[before]}
 
 
-def facility_columns(frame: pd.DataFrame, _: Settings) -> Columns:
+def facility_columns(frame: pd.DataFrame, _: ForecastSettings) -> Columns:
     if "retired_date" not in frame:
         return {}
     return {"days_in_service": (frame["retired_date"] - frame["online_date"]).dt.days.to_numpy(dtype=float)}
 
 
-def end_use_columns(frame: pd.DataFrame, _: Settings) -> Columns:
+def end_use_columns(frame: pd.DataFrame, _: ForecastSettings) -> Columns:
     end_use = group_ids(frame, ["territory", "customer_class", "end_use"])
     before = neighbours(end_use, values(frame, "year"))[0]
     group = group_ids(frame, ["group"])
@@ -102,11 +102,11 @@ def end_use_columns(frame: pd.DataFrame, _: Settings) -> Columns:
     }
 
 
-def multiplier_columns(frame: pd.DataFrame, _: Settings) -> Columns:
+def multiplier_columns(frame: pd.DataFrame, _: ForecastSettings) -> Columns:
     return _completeness(frame, "end_use", "multiplier")
 
 
-def shape_columns(frame: pd.DataFrame, _: Settings) -> Columns:
+def shape_columns(frame: pd.DataFrame, _: ForecastSettings) -> Columns:
     return _completeness(frame, "shape", "value")
 
 

@@ -9,13 +9,13 @@ from ...common.errors import InputError
 from ...common.findings import Finding, Output
 from ...common.names import fold
 from ...common.wording import count
-from ...project.settings import Settings
+from ...project.settings import ForecastSettings
 from .witnesses import degree_days_fit_sales, sales_follow_load
 
 _SHOWN = 6
 
 
-def check_together(settings: Settings, inputs: Mapping[str, pd.DataFrame]) -> Output:
+def check_together(settings: ForecastSettings, inputs: Mapping[str, pd.DataFrame]) -> Output:
     sales = inputs["sales"]
     months = sales["month"].to_numpy().astype("datetime64[M]")
     findings = _weather_covers_bills(inputs, months)

@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from ...project.settings import Settings
+from ...project.settings import ForecastSettings
 from .arrays import Columns, by_group, combined_ids, group_ids, neighbours, ticks, values
 from .temperatures import in_celsius, placeholder_days, possible, tenths_share
 
 
-def weather_columns(frame: pd.DataFrame, _: Settings) -> Columns:
+def weather_columns(frame: pd.DataFrame, _: ForecastSettings) -> Columns:
     station, territory = group_ids(frame, ["territory", "station"]), group_ids(frame, ["territory"])
     day, month = ticks(frame["date"], "D"), ticks(frame["date"], "M")
     given_f = values(frame, "tmax_f"), values(frame, "tmin_f")

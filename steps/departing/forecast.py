@@ -13,7 +13,7 @@ from ...common.wording import count
 from ...models.calendar.by_year import held
 from ...models.layers.departures import BUNDLED, CUSTOMERS, SALES, Cap, Move, delayed
 from ...models.ranges.draws import PERCENTILES
-from ...project.settings import Settings
+from ...project.settings import ForecastSettings
 from ...project.settings.departing import DepartingSettings, Departure
 from .history import Pool, Recorded, recorded_departures
 from .named import NamedLoad, with_named
@@ -21,17 +21,13 @@ from .outcomes import Chance, Departures
 
 
 def forecast_departing(
-    settings: Settings,
+    settings: ForecastSettings,
     horizon: Horizon,
     sales: pd.DataFrame,
     retail: pd.DataFrame,
-    elsewhere: Collection[str] = (),
     named: Sequence[NamedLoad] = (),
 ) -> tuple[Departures | None, Output]:
-    """`departing_load` for history and the forecast. `retail` is the forecast after modifiers, less `named`.
-
-    `elsewhere` holds the classes of a portfolio's other territories, which the settings may name to no effect.
-    """
+    """`departing_load` for history and the forecast. `retail` is the forecast after modifiers, less `named`."""
     departing = settings.departing
     services = {*(sales["service"].unique() if "service" in sales else ()), *(load.service for load in named)}
     if not departing.departures and services <= {"bundled"}:
@@ -53,7 +49,7 @@ def forecast_departing(
         Move(
             _source(name, departure, pools),
             target,
-            _size(name, departure, departing, recorded, classes, elsewhere),
+            _size(name, departure, departing, recorded, classes, settings.elsewhere),
             chance.probability * chance.by_delay.mean(axis=0, keepdims=True),
         )
         for (name, departure), target, chance in zip(order, targets, chances, strict=True)
@@ -122,7 +118,7 @@ def _by_class(values: Mapping[str, float], classes: list[str], elsewhere: Collec
         position = lookup(positions, name)
         if position is not None:
             result[position] = value
-        elif fold(name) not in map(fold, elsewhere):
+        elif fold(name) not in elsewhere:
             raise InputError(
                 f"loadbook.yaml, departing.{place}: there is no class `{name}` in the sales. {suggest(name, classes)}"
             )

@@ -1,7 +1,5 @@
 """Drivers by month: given, extended, adjusted and derived."""
 
-from collections.abc import Collection
-
 import numpy as np
 import pandas as pd
 
@@ -12,7 +10,7 @@ from ...common.names import fold, lookup, suggest
 from ...models.calendar.periods import month_dates, month_number, month_numbers, month_text
 from ...models.drivers.areas import last_known
 from ...models.drivers.months import smooth_months
-from ...project.settings import Settings
+from ...project.settings import ForecastSettings
 from .derived import Driver, derive, sources
 from .extension import extension
 from .given import PLAIN, given_periods
@@ -43,15 +41,14 @@ def require_driver(drivers: pd.DataFrame, name: str, months: pd.DatetimeIndex) -
 
 
 def monthly_drivers(
-    settings: Settings,
+    settings: ForecastSettings,
     horizon: Horizon,
     given: pd.DataFrame | None,
     months: np.ndarray,
-    elsewhere: Collection[str] = (),
 ) -> Output:
     """`drivers` from the first value given, or the first of `months`, to their last; and the tables about it."""
     findings: list[Finding] = []
-    others = {fold(name) for name in elsewhere}
+    others = set(settings.elsewhere)
     periods = {}
     if given is not None:
         periods = given_periods(settings.drivers, given, month_number(horizon.start), others, findings)
@@ -94,7 +91,7 @@ class _DriverBook:
 
     def __init__(
         self,
-        settings: Settings,
+        settings: ForecastSettings,
         horizon: Horizon,
         periods: dict[str, Periods],
         months: np.ndarray,

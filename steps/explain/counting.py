@@ -16,7 +16,7 @@ from ...common.findings import Finding, Output
 from ...common.frames import Frames
 from ...common.horizon import Horizon
 from ...common.names import fold
-from ...project.settings import Settings
+from ...project.settings import ForecastSettings
 from ...project.settings.modifiers import Modifier
 from ..modifiers import history_variables
 
@@ -51,10 +51,9 @@ class ClassModel:
 
 
 def check_counting(
-    settings: Settings,
+    settings: ForecastSettings,
     horizon: Horizon,
     inputs: Frames,
-    elsewhere: Collection[str],
     layers: pd.DataFrame,
     models: Mapping[str, ClassModel],
 ) -> Output:
@@ -65,7 +64,7 @@ def check_counting(
     for name, spec in settings.modifiers.items():
         if not hasattr(spec, "counting"):
             continue
-        past = _Past(settings, inputs, elsewhere, name, list(models))
+        past = _Past(settings, inputs, name, list(models))
         for customer_class, rows in layers[layers["layer"] == name].groupby("customer_class"):
             model = models[str(customer_class)]
             layer = _LayerInClass(name, spec, rows, model, past, horizon, territory_mwh)
@@ -77,9 +76,8 @@ def check_counting(
 class _Past:
     """A layer's impact in history, worked out only if it is asked for."""
 
-    settings: Settings
+    settings: ForecastSettings
     inputs: Frames
-    elsewhere: Collection[str]
     layer: str
     classes: list[str]
     _table: pd.DataFrame | None = None
@@ -90,7 +88,7 @@ class _Past:
             spec = self.settings.modifiers[self.layer].model_copy(update={"counting": "added_back"})
             alone = self.settings.model_copy(update={"modifiers": {self.layer: spec}})
             months = pd.DatetimeIndex(model.frames["variables"]["month"].unique())
-            self._table = history_variables(alone, self.inputs, months, self.classes, self.elsewhere)
+            self._table = history_variables(alone, self.inputs, months, self.classes)
         assert self._table is not None
         return self._table[self._table["customer_class"] == model.name].set_index("month")["added_back_mwh"]
 

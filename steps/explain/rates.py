@@ -20,7 +20,7 @@ def stated_rates(
     settings: RateSettings, horizon: Horizon, classes: Sequence[str], prepared: Frames, elsewhere: Collection[str]
 ) -> Output:
     for name in settings.classes:
-        if fold(name) not in map(fold, (*classes, *elsewhere)):
+        if fold(name) not in (*map(fold, classes), *elsewhere):
             raise InputError(f"loadbook.yaml, rates.classes: `{name}` has no sales. {suggest(name, classes)}")
     table = _rates_by_month(settings, classes, horizon.index, horizon.last_actual, prepared["drivers"])
     return Output({"stated_rates": table})

@@ -14,7 +14,7 @@ from ...models.load.hourly_regression import HourlyRegression, Weather, fit_hour
 from ...models.load.peak_simulation import simulate
 from ...models.load.weather_parts import MildWeather, three_parts, weather_load
 from ...models.weather.years import WeatherYears
-from ...project.settings import Settings
+from ...project.settings import ForecastSettings
 from ..calendar import calendar_of
 from ..weather.hourly import Temperatures, temperature_record, weather_years
 from . import peak_equations, published_shapes
@@ -28,7 +28,7 @@ WARM_UP_DAYS = 21
 
 
 def fit_load_model(
-    settings: Settings, horizon: Horizon, inputs: Frames, prepared: Frames, classes: list[str]
+    settings: ForecastSettings, horizon: Horizon, inputs: Frames, prepared: Frames, classes: list[str]
 ) -> Output:
     """From whichever of `hourly_load`, `monthly_peaks` and `class_load` there are. `top_down` is empty where there is
     too little hourly load for a model."""
@@ -72,7 +72,7 @@ class _Fit:
 
     def __init__(
         self,
-        settings: Settings,
+        settings: ForecastSettings,
         horizon: Horizon,
         history: History,
         record: Temperatures | None,

@@ -1,6 +1,6 @@
 """From the classes' sales to the system's energy, peaks and hours, in one scenario."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,7 +10,7 @@ from ...common.findings import Output
 from ...common.frames import Frames, stacked
 from ...common.horizon import Horizon
 from ...models.layers.layer import Layer
-from ...project.settings import Settings
+from ...project.settings import ForecastSettings
 from ..modifiers import build_layers
 from ..modifiers.queue import counted_queue
 from ..sales import SalesParts, total_band
@@ -44,21 +44,20 @@ class LoadForecast:
 
 
 def forecast_load(
-    settings: Settings,
+    settings: ForecastSettings,
     horizon: Horizon,
     inputs: Frames,
     prepared: Frames,
     variables: Sequence[Frames],
     groups: Sequence[Frames],
     model: LoadModel | None,
-    elsewhere: Collection[str] = (),
 ) -> LoadForecast:
     """`variables` holds each class's, and `groups` the tables of each model task."""
     sales, forecast = SalesParts.of(groups), stacked(groups, "class_forecast")
     output = calendar_sales(stacked(variables, "variables"), stacked(groups, "region_forecast"))
     output.tables["total_band"] = total_band(forecast, stacked(groups, "residuals"))
     months = Months.of(output.tables["calendar_sales"], sales.classes, model, horizon, settings.timezone)
-    system = System(settings, horizon, model, prepared, inputs.get("shapes"), elsewhere, output.findings)
+    system = System(settings, horizon, model, prepared, inputs.get("shapes"), output.findings)
 
     drivers, samples, temperature_f = None, pd.DataFrame(), None
     if settings.modifiers:
@@ -67,12 +66,12 @@ def forecast_load(
     if "large_loads" in inputs:
         queue = counted_queue(settings, horizon, inputs["large_loads"], inputs["sales"], output.findings)
     modifiers, modified = build_layers(
-        settings, horizon, inputs, drivers, forecast, samples, temperature_f, system.load_mw, elsewhere, queue
+        settings, horizon, inputs, drivers, forecast, samples, temperature_f, system.load_mw, queue
     )
     output.add(modified)
-    services, departed = forecast_services(settings, horizon, inputs["sales"], forecast, months, modifiers, elsewhere)
+    services, departed = forecast_services(settings, horizon, inputs["sales"], forecast, months, modifiers)
     output.add(departed)
-    return replace(load_from_sales(system, sales, months, modifiers, services, output, elsewhere), queue=queue)
+    return replace(load_from_sales(system, sales, months, modifiers, services, output), queue=queue)
 
 
 def load_from_sales(
@@ -82,11 +81,10 @@ def load_from_sales(
     modifiers: list[Layer],
     services: Services,
     output: Output,
-    elsewhere: Collection[str] = (),
 ) -> LoadForecast:
     """Adds its tables and findings to `output`."""
     settings, findings = system.settings, output.findings
-    losses = choose_losses(settings.losses, months, system.model, elsewhere, findings)
+    losses = choose_losses(settings.losses, months, system.model, settings.elsewhere, findings)
     classes = class_load(system, sales, months, losses, modifiers, findings)
     rules = choose_peak_rules(system, months, past_energy(losses, months, []), output)
 

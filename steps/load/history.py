@@ -13,7 +13,7 @@ from ...models.calendar.day_types import Calendar
 from ...models.load.hourly_regression import Weather, fit_hourly_regression
 from ...models.load.level_shifts import level_shifts
 from ...models.load.screening import export_offset, faulty_readings, outage_days
-from ...project.settings import Settings
+from ...project.settings import ForecastSettings
 from ..calendar import calendar_of
 from ..weather.hourly import Temperatures
 
@@ -109,7 +109,11 @@ def on_clock(hourly: pd.DataFrame, column: str, clock: Clock) -> np.ndarray:
 
 
 def screened_history(
-    settings: Settings, horizon: Horizon, hourly: pd.DataFrame, record: Temperatures | None, findings: list[Finding]
+    settings: ForecastSettings,
+    horizon: Horizon,
+    hourly: pd.DataFrame,
+    record: Temperatures | None,
+    findings: list[Finding],
 ) -> History | None:
     """None if no load was recorded before the horizon."""
     with_load = hourly.loc[hourly["load_mw"] > 0, "hour_start"]

@@ -132,7 +132,7 @@ def _class_factors(
         at = lookup({name: at for at, name in enumerate(classes)}, name)
         if at is not None:
             factors[at], is_listed[at] = 1 / (1 - settings.of_net_energy(ratio)), True
-        elif fold(name) not in map(fold, elsewhere):
+        elif fold(name) not in elsewhere:
             raise InputError(
                 f"loadbook.yaml, losses.by_class: there is no class `{name}` in the sales. {suggest(name, classes)}"
             )

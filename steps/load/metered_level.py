@@ -9,7 +9,7 @@ import pandas as pd
 from ...common.findings import Finding, Output
 from ...common.horizon import Horizon
 from ...common.names import BASE_SCENARIO
-from ...project.settings import Settings
+from ...project.settings import ForecastSettings
 from ..sales import SalesCase, SalesParts, class_groups, forecast_group
 from .calendar_sales import calendar_sales
 from .level import ratio_months, recent_ratio
@@ -30,7 +30,7 @@ def metered_level(timezone: str, last_actual: pd.Timestamp, variables: pd.DataFr
     """
     if model is None or "latest_mwh" not in model.months:
         return Output()
-    settings, horizon = Settings(timezone=timezone), Horizon(last_actual, 1)
+    settings, horizon = ForecastSettings(timezone=timezone), Horizon(last_actual, 1)
     variables = variables[variables["month"] < horizon.end]
     variables = variables.assign(added_back_mwh=0.0, **{f"normal_{name}": variables[name] for name in _WITH_NORMALS})
     series = list(dict.fromkeys(zip(variables["customer_class"], variables["region"], strict=True)))

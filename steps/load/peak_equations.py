@@ -14,7 +14,7 @@ from ...models.load.extremes import CASE_DEVIATIONS, WEATHER_CASES
 from ...models.load.hourly_regression import HourlyRegression
 from ...models.load.peak_equations import Equation
 from ...models.load.peak_simulation import Paths
-from ...project.settings import Settings
+from ...project.settings import ForecastSettings
 from ...project.settings.system import PeakSettings
 from ..calendar import season_months
 from ..weather.hourly import Temperatures
@@ -44,7 +44,7 @@ def coefficient_rows(name: str, equation: Equation) -> pd.DataFrame:
     )
 
 
-def seasons(settings: Settings) -> dict[str, list[int]]:
+def seasons(settings: ForecastSettings) -> dict[str, list[int]]:
     """The columns of `annual_peak`, and the months that each is the highest of."""
     return {"peak_mw": list(range(1, 13))} | {f"{name}_peak_mw": own for name, own in season_months(settings).items()}
 
@@ -61,7 +61,7 @@ def response_chart(peak: PeakSettings, history: History, record: Temperatures) -
 
 
 def temperature_response(
-    settings: Settings, history: History | None, months: pd.DataFrame, record: Temperatures
+    settings: ForecastSettings, history: History | None, months: pd.DataFrame, record: Temperatures
 ) -> tuple[np.ndarray, int, Output]:
     """LADWP's summer peak [MW] in each weather case, and its month.
 
@@ -138,7 +138,7 @@ def energy_regression(sample: pd.DataFrame | None) -> tuple[np.ndarray, Equation
 
 
 def normalised_peaks(
-    settings: Settings, history: History, actual_mw: np.ndarray, model: HourlyRegression, paths: Paths
+    settings: ForecastSettings, history: History, actual_mw: np.ndarray, model: HourlyRegression, paths: Paths
 ) -> pd.DataFrame:
     """Each past year's peaks had its weather been 1-in-2, from each day's peak.
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ...models.calendar.periods import month_numbers
 from ...models.load.extremes import CASE_QUANTILES, UNKNOWN_HOUR, WEATHER_CASES, Extremes, highest_places, likeliest
-from ...project.settings import Settings
+from ...project.settings import ForecastSettings
 from .layers import Layers
 from .months import Months
 from .peak_equations import seasons
@@ -89,7 +89,7 @@ def _recorded(
 
 
 def _yearly_peaks(
-    settings: Settings,
+    settings: ForecastSettings,
     dates: np.ndarray,
     cases: Extremes,
     paths: Extremes | None,
@@ -125,7 +125,7 @@ def _monthly_rows(dates: np.ndarray, names: tuple[str, ...], extremes: Extremes)
 
 
 def _annual_rows(
-    settings: Settings,
+    settings: ForecastSettings,
     dates: np.ndarray,
     names: tuple[str, ...],
     extremes: Extremes,

@@ -10,7 +10,7 @@ from ...common.names import lookup, suggest
 from ...models.calendar.clock import Clock
 from ...models.load.class_shapes import LEAST_DAYS_IN_MONTH, ClassShape, researched_shape
 from ...models.load.hourly_regression import Weather
-from ...project.settings import Settings
+from ...project.settings import ForecastSettings
 from ..calendar import calendar_of
 from ..weather.hourly import Temperatures
 from .history import on_clock
@@ -21,7 +21,7 @@ USUAL_MILD_F = 62.0
 
 
 def researched_shapes(
-    settings: Settings,
+    settings: ForecastSettings,
     horizon: Horizon,
     class_load: pd.DataFrame,
     classes: list[str],

@@ -1,6 +1,5 @@
 """Who supplies each class: bundled service or others, with the layers that name their own."""
 
-from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +8,7 @@ import pandas as pd
 from ...common.findings import Output
 from ...common.horizon import Horizon
 from ...models.layers.layer import Layer
-from ...project.settings import Settings
+from ...project.settings import ForecastSettings
 from ..departing.forecast import forecast_departing
 from ..departing.named import NamedLoad
 from ..departing.outcomes import Departures
@@ -27,13 +26,12 @@ class Services:
 
 
 def forecast_services(
-    settings: Settings,
+    settings: ForecastSettings,
     horizon: Horizon,
     sales: pd.DataFrame,
     class_forecast: pd.DataFrame,
     months: Months,
     layers: list[Layer],
-    elsewhere: Collection[str],
 ) -> tuple[Services, Output]:
     named = [NamedLoad(layer.name, layer.service, layer.new_mwh) for layer in layers if layer.service]
     shared_mwh = months.billed_mwh.copy()
@@ -42,7 +40,7 @@ def forecast_services(
     retail = class_forecast[["month", "customer_class", "customers"]].assign(
         sales_mwh=np.maximum(shared_mwh, 0)[months.cells(class_forecast)]
     )
-    departures, output = forecast_departing(settings, horizon, sales, retail, elsewhere, named)
+    departures, output = forecast_departing(settings, horizon, sales, retail, named)
     departed_mwh = np.zeros(shared_mwh.shape)
     if (departing := output.tables.get("departing_load")) is not None:
         np.add.at(departed_mwh, months.cells(departing), np.nan_to_num(departing["sales_mwh"].to_numpy()))

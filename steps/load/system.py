@@ -1,6 +1,5 @@
 """The system's base, heating and cooling load over the horizon, at the level of the end of history."""
 
-from collections.abc import Collection
 from functools import cached_property
 
 import numpy as np
@@ -15,7 +14,7 @@ from ...models.calendar.clock import Clock
 from ...models.calendar.typical_year import HOURS_IN_YEAR, lay_on
 from ...models.load.calibration import UnreachableTargetsError, calibrate, scale_to_energy
 from ...models.weather.years import WeatherYears
-from ...project.settings import Settings
+from ...project.settings import ForecastSettings
 from ..calendar import calendar_of
 from ..weather.hourly import Temperatures, temperature_record, weather_years
 from .model import LoadModel
@@ -28,12 +27,11 @@ class System:
 
     def __init__(
         self,
-        settings: Settings,
+        settings: ForecastSettings,
         horizon: Horizon,
         model: LoadModel | None,
         prepared: Frames,
         shapes: pd.DataFrame | None,
-        elsewhere: Collection[str],
         findings: list[Finding],
     ) -> None:
         self.settings, self.horizon, self.model, self._prepared = settings, horizon, model, prepared
@@ -41,7 +39,7 @@ class System:
         self.is_observed = np.zeros(horizon.months, bool)
         if model is not None and model.is_observed is not None:
             self.is_observed = model.is_observed
-        self.load_mw, self.is_fixed = self._choose_shape(shapes, elsewhere, findings)
+        self.load_mw, self.is_fixed = self._choose_shape(shapes, findings)
         """`is_fixed` where the settings choose the shape, which then does not change with the mix of classes."""
 
     @cached_property
@@ -107,15 +105,13 @@ class System:
             ) from None
         return load_mw
 
-    def _choose_shape(
-        self, shapes: pd.DataFrame | None, elsewhere: Collection[str], findings: list[Finding]
-    ) -> tuple[np.ndarray | None, bool]:
+    def _choose_shape(self, shapes: pd.DataFrame | None, findings: list[Finding]) -> tuple[np.ndarray | None, bool]:
         model, name, method = self.model, self.settings.hourly.shape, self.settings.hourly.method
         own = None if model is None else model.shape_mw
         if own is None and model is not None and model.parts_mw is not None:
             own = model.parts_mw.sum(axis=0)
         known = [] if shapes is None or name is None else shapes["shape"].unique().tolist()
-        if name is not None and fold(name) in set(map(fold, elsewhere)) - set(map(fold, known)):
+        if name is not None and fold(name) in set(self.settings.elsewhere) - set(map(fold, known)):
             findings.append(
                 Finding("hourly_shape_elsewhere", "Only other territories have this shape.", name, severity="note")
             )

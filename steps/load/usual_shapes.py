@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from ...models.load.class_shapes import ClassShape, usual_shape
-from ...project.settings import Settings
+from ...project.settings import ForecastSettings
 from ..calendar import is_southern
 from ..sales import sector_of
 
 
-def usual_shape_of(settings: Settings, customer_class: str) -> ClassShape:
+def usual_shape_of(settings: ForecastSettings, customer_class: str) -> ClassShape:
     shape = usual_shape(sector_of(settings, customer_class))
     if not is_southern(settings):
         return shape

@@ -3,7 +3,7 @@
 Each kind is a function from its settings to its whole `Impact`; `counting` makes the layer from that.
 """
 
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,7 @@ from ...common.findings import Finding, Output
 from ...common.horizon import Horizon
 from ...common.names import fold
 from ...models.layers.layer import Layer
-from ...project.settings import Settings
+from ...project.settings import ForecastSettings
 from .climate import climate
 from .context import Context, Impact, OnlyElsewhere
 from .counting import counting_rule, make_layer, months_in_sample, service_of
@@ -44,11 +44,10 @@ _KINDS_IN_HISTORY = _KINDS | {"solar": recorded_solar, "vehicles": recorded_vehi
 
 
 def history_variables(
-    settings: Settings,
+    settings: ForecastSettings,
     inputs: Mapping[str, pd.DataFrame],
     months: pd.DatetimeIndex,
     classes: list[str],
-    elsewhere: Collection[str] = (),
 ) -> pd.DataFrame | None:
     """What the equations need of the modifiers, by class and month, or None if nothing.
 
@@ -61,7 +60,7 @@ def history_variables(
         return None
     last_actual = min(inputs["sales"]["month"].max(), months[-2])
     horizon = Horizon(last_actual, int((months > last_actual).sum()))
-    context = Context(settings, horizon, inputs, classes, _first_month(inputs, months[0]), elsewhere=elsewhere)
+    context = Context(settings, horizon, inputs, classes, _first_month(inputs, months[0]))
 
     def lowered_mwh(modifiers: Mapping[str, Any]) -> np.ndarray:
         total = np.zeros((len(context.months), len(classes)))
@@ -80,7 +79,7 @@ def history_variables(
 
 
 def build_layers(
-    settings: Settings,
+    settings: ForecastSettings,
     horizon: Horizon,
     inputs: Mapping[str, pd.DataFrame],
     drivers: pd.DataFrame | None,
@@ -88,13 +87,11 @@ def build_layers(
     samples: pd.DataFrame,
     temperature_f: np.ndarray | None,
     base_load_mw: np.ndarray | None,
-    elsewhere: Collection[str] = (),
     queue: pd.DataFrame | None = None,
 ) -> tuple[list[Layer], Output]:
     """A layer for each modifier, in the settings' order, then the `counted_queue`'s; and the tables that show them.
 
-    `elsewhere` holds the classes, technologies, tables and shapes of a portfolio's other territories. A layer that
-    needs one of those is left out here; any other name that this territory lacks is an error.
+    A layer that needs what only other territories have is left out here.
     """
     modifiers = settings.modifiers
     unused = _unused_inputs(settings, inputs)
@@ -103,7 +100,7 @@ def build_layers(
     classes = sorted(class_forecast["customer_class"].unique())
     first_month = _first_month(inputs, inputs["sales"]["month"].min())
     context = Context(
-        settings, horizon, inputs, classes, first_month, class_forecast, drivers, temperature_f, base_load_mw, elsewhere
+        settings, horizon, inputs, classes, first_month, class_forecast, drivers, temperature_f, base_load_mw
     )
     in_sample = months_in_sample(context, samples)
     built = {
@@ -144,7 +141,7 @@ def _first_month(inputs: Mapping[str, pd.DataFrame], first: pd.Timestamp) -> pd.
     return min(first, inputs["adoption"]["month"].min()) if "adoption" in inputs else first
 
 
-def _unused_inputs(settings: Settings, inputs: Mapping[str, pd.DataFrame]) -> list[Finding]:
+def _unused_inputs(settings: ForecastSettings, inputs: Mapping[str, pd.DataFrame]) -> list[Finding]:
     """A table or technology changes nothing until a modifier names it, which is easy to forget."""
     findings = []
     severity = "note" if settings.modifiers else "warning"

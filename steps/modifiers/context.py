@@ -1,7 +1,7 @@
 """What every kind of modifier is built from, and what it hands back."""
 
 from collections import defaultdict
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -15,7 +15,7 @@ from ...common.names import fold, lookup, suggest
 from ...models.calendar.clock import Clock, standard_offset_hours
 from ...models.calendar.periods import group_means
 from ...models.layers.layer import Prospect, UnderWeather
-from ...project.settings import Settings
+from ...project.settings import ForecastSettings
 from ..calendar import calendar_of
 
 _LEAD_IN_MONTHS = 24
@@ -60,7 +60,7 @@ class Impact:
 class Context:
     """One territory in one scenario. Arrays by month run over `months`, and by class over `classes`."""
 
-    settings: Settings
+    settings: ForecastSettings
     horizon: Horizon
     inputs: Mapping[str, pd.DataFrame]
     classes: list[str]
@@ -70,7 +70,6 @@ class Context:
     temperature_f: np.ndarray | None = None
     base_load_mw: np.ndarray | None = None
     """The system's hours at the level of the end of history."""
-    elsewhere: Collection[str] = ()
     findings: list[Finding] = field(default_factory=list)
     rows: dict[str, list[pd.DataFrame]] = field(default_factory=lambda: defaultdict(list))
     """Pieces of the published tables, by table."""
@@ -200,7 +199,7 @@ class Context:
         return frame[frame[key].isin(spellings)]
 
     def leave_if_elsewhere(self, name: str) -> None:
-        if fold(name) in map(fold, self.elsewhere):
+        if fold(name) in self.settings.elsewhere:
             raise OnlyElsewhere(name)
 
     def error(self, layer: str, message: str) -> InputError:

@@ -12,7 +12,7 @@ from ...common.findings import Finding
 from ...common.frames import Frames
 from ...common.horizon import Horizon
 from ...models.layers.ramps import ramp
-from ...project.settings import Settings
+from ...project.settings import ForecastSettings
 from .queue import about, counted_queue
 
 MONTHS_BEFORE = 36
@@ -24,7 +24,7 @@ CONTRADICTED = 2.0
 
 
 def with_projects_at_todays_size(
-    settings: Settings, horizon: Horizon, inputs: Frames, variables: pd.DataFrame, findings: list[Finding]
+    settings: ForecastSettings, horizon: Horizon, inputs: Frames, variables: pd.DataFrame, findings: list[Finding]
 ) -> pd.DataFrame:
     """`variables`, whose `added_back_mwh` gains what each project has grown by since each month."""
     queue = counted_queue(settings, horizon, inputs["large_loads"], inputs["sales"], [])

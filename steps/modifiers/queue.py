@@ -9,7 +9,7 @@ from ...common.horizon import Horizon
 from ...common.names import fold, lookup, suggest
 from ...common.wording import count
 from ...models.calendar.periods import month_number, month_numbers
-from ...project.settings import Settings
+from ...project.settings import ForecastSettings
 from ...project.settings.large_loads import LargeLoadSettings
 from ..sales import sector_of
 from .stages import KEYS, stage_values
@@ -36,7 +36,7 @@ SHOWN_PROJECTS = 10
 
 
 def counted_queue(
-    settings: Settings, horizon: Horizon, rows: pd.DataFrame, sales: pd.DataFrame, findings: list[Finding]
+    settings: ForecastSettings, horizon: Horizon, rows: pd.DataFrame, sales: pd.DataFrame, findings: list[Finding]
 ) -> pd.DataFrame:
     """A row for each request, with nothing left blank but a `start` that does not matter.
 
@@ -111,7 +111,9 @@ def _with_prospects(queue: pd.DataFrame, options: LargeLoadSettings, findings: l
     return queue.assign(stage_as_given=queue["stage"], **{name: values[name] for name in values.columns})
 
 
-def _classes(queue: pd.DataFrame, settings: Settings, sales: pd.DataFrame, findings: list[Finding]) -> pd.Series:
+def _classes(
+    queue: pd.DataFrame, settings: ForecastSettings, sales: pd.DataFrame, findings: list[Finding]
+) -> pd.Series:
     recent = sales[sales["month"] > sales["month"].max() - pd.DateOffset(months=12)]
     sold_mwh = recent.groupby("customer_class")["sales_mwh"].sum()
     known, default = {name: name for name in sales["customer_class"].unique()}, settings.large_loads.customer_class

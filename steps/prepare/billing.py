@@ -1,6 +1,5 @@
 """Each class and region's meter-read schedule, completed over every month."""
 
-from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,7 +19,7 @@ from ...models.calendar.periods import (
     spans_text,
 )
 from ...models.sales import billing as maths
-from ...project.settings import Settings
+from ...project.settings import ForecastSettings
 from ..calendar import reading_days
 
 CALENDAR = "calendar"
@@ -42,19 +41,18 @@ class ReadSchedules:
 
     def __init__(
         self,
-        settings: Settings,
+        settings: ForecastSettings,
         reads: pd.DataFrame | None,
         months: np.ndarray,
         billed: np.ndarray,
         forecast_months: int,
-        elsewhere: Collection[str] = (),
     ) -> None:
         self.findings: list[Finding] = []
         self._settings = settings
         self._months = np.append(months[0] - 1, months)
         self._billed = months[billed]
         self._forecast_start = months[-1] + 1 - forecast_months
-        self._elsewhere = {fold(name) for name in elsewhere}
+        self._elsewhere = settings.elsewhere
         calendar = maths.calendar_schedule(self._months)
         self._calendar = Cycles(calendar, calendar, [], np.ones(1))
         self._groups: dict[tuple[str, str], pd.DataFrame] = {}

@@ -1,7 +1,7 @@
 """Everything that the sales equations explain and are explained by, month by month."""
 
 from calendar import month_name
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
@@ -11,7 +11,7 @@ from ...common.horizon import Horizon
 from ...common.names import WHOLE_CLASS
 from ...common.wording import count
 from ...models.calendar.periods import Days, day_text, first_days, month_dates, month_numbers, spans_text
-from ...project.settings import Settings
+from ...project.settings import ForecastSettings
 from ..drivers.monthly import monthly_drivers
 from ..weather.climate import Climate, DailyWeather
 from ..weather.record import StationRecord
@@ -29,20 +29,14 @@ PUBLISHED_WEATHER = (
 _MOVED_BY_READS = ("hdd", "cdd", "unbilled_hdd", "unbilled_cdd", "unbilled_days", "daylight_hours")
 
 
-def prepare(
-    settings: Settings, horizon: Horizon, inputs: Mapping[str, pd.DataFrame], elsewhere: Collection[str] = ()
-) -> Output:
-    """The `variables`, `drivers` and `daily_weather` of one territory, and the tables that publish them.
-
-    `elsewhere` holds the names (of stations, schedules, drivers, outlooks, classes) of a portfolio's other
-    territories. The settings may use those; any other name that this territory lacks is an error.
-    """
+def prepare(settings: ForecastSettings, horizon: Horizon, inputs: Mapping[str, pd.DataFrame]) -> Output:
+    """The `variables`, `drivers` and `daily_weather` of one territory, and the tables that publish them."""
     reported = sales_history(inputs["sales"], horizon)
     history = on_latest_classes(reported, horizon)
     months = history.months
-    climate = Climate(inputs, horizon, months[0], elsewhere)
+    climate = Climate(inputs, horizon, months[0], settings.elsewhere)
     billed = np.nansum(np.abs(history.sales_mwh), axis=0) > 0
-    schedules = ReadSchedules(settings, inputs.get("billing_cycles"), months, billed, horizon.months, elsewhere)
+    schedules = ReadSchedules(settings, inputs.get("billing_cycles"), months, billed, horizon.months)
     weathers, by_series = [], []
     shared: dict[tuple[int, int], dict[str, np.ndarray]] = {}
     for customer_class, region in history.series:
@@ -64,7 +58,7 @@ def prepare(
     everywhere = [name for name in by_series[0] if all(name in columns for columns in by_series)]
     measured = {name: np.round([columns[name] for columns in by_series], 8) for name in everywhere}
 
-    output = monthly_drivers(settings, horizon, inputs.get("drivers"), months, elsewhere)
+    output = monthly_drivers(settings, horizon, inputs.get("drivers"), months)
     is_forecast = np.arange(len(months)) >= len(months) - horizon.months
     # A month with no meter read is already explained by its zero billing days.
     is_off_season = history.off_season & (measured["billing_days"] > 0)
@@ -80,7 +74,7 @@ def prepare(
         "customers": history.customers,
         "revenue_usd": history.revenue_usd,
         "bundled_cents_per_kwh": bundled_cents_per_kwh(inputs["sales"], history, horizon),
-        **_self_generation(settings, inputs, history, elsewhere),
+        **_self_generation(settings, inputs, history),
         **measured,
     }
     variables = pd.DataFrame(
@@ -191,7 +185,7 @@ def _observed_finding(recorded_share: np.ndarray) -> Finding:
 
 
 def _self_generation(
-    settings: Settings, inputs: Mapping[str, pd.DataFrame], history: SalesHistory, elsewhere: Collection[str]
+    settings: ForecastSettings, inputs: Mapping[str, pd.DataFrame], history: SalesHistory
 ) -> dict[str, np.ndarray]:
     """Each class's self-generation, spread over its regions by their shares of its recorded sales."""
     columns = {name: np.zeros(history.sales_mwh.shape) for name in ("added_back_mwh", "self_generation_mwh")}
@@ -201,7 +195,7 @@ def _self_generation(
 
     classes = np.array([customer_class for customer_class, _ in history.series], dtype=object)
     months = pd.DatetimeIndex(month_dates(history.months), name="month")
-    by_class = history_variables(settings, inputs, months, list(dict.fromkeys(classes)), elsewhere)
+    by_class = history_variables(settings, inputs, months, list(dict.fromkeys(classes)))
     if by_class is None:
         return columns
     sold_mwh = np.maximum(np.nansum(history.sales_mwh, axis=1), 1e-9)

@@ -1,6 +1,6 @@
 """One scenario's inputs to a group's equations."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -9,7 +9,7 @@ import pandas as pd
 
 from ...common.names import fold
 from ...models.calendar.periods import month_numbers
-from ...project.settings import Settings
+from ...project.settings import ForecastSettings
 from .subject import Subject
 
 
@@ -32,7 +32,7 @@ class Monthly:
 class SalesCase:
     """The frames that the equations read. Their columns are taken out once, as arrays."""
 
-    settings: Settings
+    settings: ForecastSettings
     variables: pd.DataFrame
     """This group's classes only."""
     drivers: pd.DataFrame
@@ -42,7 +42,6 @@ class SalesCase:
     upstream: Sequence[pd.DataFrame] = ()
     """The `series_values` of the groups that this one needs."""
     top_down: pd.DataFrame | None = None
-    elsewhere: Collection[str] = ()
     """Names in a portfolio's other territories. An adaptive equation drops a term whose driver is only theirs."""
     metered_level: float = 0.0
     """The log change that metered load calls for in the level of the default sales equations."""
@@ -68,9 +67,6 @@ class SalesCase:
             return {}
         last_given = month_numbers(extended["last_given"]).tolist()
         return dict(zip(map(fold, extended["series"].tolist()), last_given, strict=True))
-
-    def is_elsewhere(self, folded_name: str) -> bool:
-        return folded_name in map(fold, self.elsewhere)
 
     def driver(self, folded_name: str) -> Monthly:
         return Monthly(self.driver_months, self.drivers[self.driver_names[folded_name]].to_numpy(float))

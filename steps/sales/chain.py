@@ -67,7 +67,7 @@ def _has_history(case: SalesCase, subject: Subject, findings: list[Finding]) -> 
     name = subject.explained[0]
     if name in case.driver_names:
         return True
-    if not case.is_elsewhere(name):
+    if name not in case.settings.elsewhere:
         nearest = suggest(subject.owner, case.driver_names.values())
         raise InputError(f"It takes its history from the driver of the same name, and there is none. {nearest}")
     message = "This territory has no driver of this name, so the equation is passed over."

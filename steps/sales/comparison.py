@@ -12,7 +12,7 @@ from ...common.findings import Finding, Output
 from ...common.frames import Frames
 from ...common.horizon import Horizon
 from ...common.names import WHOLE_CLASS
-from ...project.settings import Settings
+from ...project.settings import ForecastSettings
 from ..backtest.scores import backtest_territory, score_backtest
 from .subject import Subject
 
@@ -39,7 +39,7 @@ class EquationComparison:
 def compare_equations(
     subject: Subject,
     fitted: Mapping[str, Output],
-    settings: Settings,
+    settings: ForecastSettings,
     sales: pd.DataFrame,
     fitted_at: Callable[[str, Horizon], Frames],
 ) -> EquationComparison:

@@ -85,7 +85,7 @@ def _columns(
     variables: SeriesVariables, equation: Equation, target: np.ndarray, in_range: np.ndarray
 ) -> tuple[tuple[Term, ...], np.ndarray]:
     terms = parse_formula(equation.formula)
-    if equation.kind == "adaptive" and variables.case.elsewhere:
+    if equation.kind == "adaptive" and variables.case.settings.elsewhere:
         is_absent = [any(map(variables.is_others_driver, term.node.lags)) for term in terms]
         terms = _without(variables, terms, is_absent, "this territory has no such driver")
     lags = [target_lag(term.node) if equation.kind == "regression" else 0 for term in terms]

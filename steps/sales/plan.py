@@ -9,7 +9,7 @@ from ...common.errors import InputError
 from ...common.names import WHOLE_CLASS, fold, suggest
 from ...models.equations.formula import FormulaError, Name, parse_expression, parse_formula
 from ...models.equations.target import parse_target
-from ...project.settings import Settings
+from ...project.settings import ForecastSettings
 from .subject import Subject, equation_for
 
 Series = tuple[str, str]
@@ -37,7 +37,7 @@ class ClassGroup:
     """All of the territory's, not only its own."""
 
 
-def class_groups(settings_by_scenario: Mapping[str, Settings], series: list[Series]) -> list[ClassGroup]:
+def class_groups(settings_by_scenario: Mapping[str, ForecastSettings], series: list[Series]) -> list[ClassGroup]:
     """Groups in an order in which each follows those it needs. Refuses a bad formula or a cycle."""
     reads: dict[_Owner, set[_Owner]] = {}
     top_down: set[_Owner] = set()
@@ -56,7 +56,7 @@ def class_groups(settings_by_scenario: Mapping[str, Settings], series: list[Seri
     return _grouped(reads, top_down, tuple(series))
 
 
-def subjects_in_order(settings: Settings, group: ClassGroup) -> list[Subject]:
+def subjects_in_order(settings: ForecastSettings, group: ClassGroup) -> list[Subject]:
     own = [series for series in group.series if series[0] in group.classes]
     subjects = [
         subject for subject in _subjects(settings, own) if subject.role != "series" or subject.owner in group.equations
@@ -64,7 +64,7 @@ def subjects_in_order(settings: Settings, group: ClassGroup) -> list[Subject]:
     return list(_ordered({subject: _names_read(settings, subject) for subject in subjects}))
 
 
-def find_model(settings: Settings, series: list[Series], text: str) -> Subject:
+def find_model(settings: ForecastSettings, series: list[Series], text: str) -> Subject:
     """The equation that a user means by `residential`, `residential.customers`, `residential.coast` or its name."""
     subjects = _subjects(settings, series)
     wanted = fold(text.replace("`", ""))
@@ -103,12 +103,12 @@ def _class_spellings(subject: Subject) -> set[str]:
     return {fold(f"{subject.owner}.{subject.role}"), *([fold(subject.owner)] if subject.role == "sales" else [])}
 
 
-def _subjects(settings: Settings, series: Sequence[Series]) -> list[Subject]:
+def _subjects(settings: ForecastSettings, series: Sequence[Series]) -> list[Subject]:
     named = [Subject("series", name) for name in settings.equations]
     return named + [Subject(role, *one) for one in series for role in ("customers", "sales")]
 
 
-def _names_read(settings: Settings, subject: Subject) -> set[Name]:
+def _names_read(settings: ForecastSettings, subject: Subject) -> set[Name]:
     equation = equation_for(settings, subject)
     with naming(subject):
         nodes = [term.node for term in parse_formula(equation.formula)]

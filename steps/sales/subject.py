@@ -8,7 +8,7 @@ from ...common.errors import InputError
 from ...common.names import WHOLE_CLASS, fold, lookup
 from ...common.sectors import Sector, guess_sector
 from ...models.equations.formula import Name
-from ...project.settings import Settings
+from ...project.settings import ForecastSettings
 from ...project.settings.classes import SeriesSettings
 from ...project.settings.default_equations import default_customers, default_sales
 from ...project.settings.equations import Equation
@@ -62,7 +62,7 @@ class Subject:
         return name in ((fold(self.owner), *self.explained), (fold(self.owner), fold(self.region), *self.explained))
 
 
-def equation_for(settings: Settings, subject: Subject, drivers: Collection[str] = ()) -> Equation:
+def equation_for(settings: ForecastSettings, subject: Subject, drivers: Collection[str] = ()) -> Equation:
     """The equation in force, with its `kind`, `target` and `formula` filled in."""
     if subject.role == "series":
         equation = settings.equations[subject.owner]
@@ -84,7 +84,7 @@ def equation_for(settings: Settings, subject: Subject, drivers: Collection[str] 
     return equation.model_copy(update={"formula": formula, "target": target})
 
 
-def sector_of(settings: Settings, customer_class: str, region: str = WHOLE_CLASS) -> Sector:
+def sector_of(settings: ForecastSettings, customer_class: str, region: str = WHOLE_CLASS) -> Sector:
     for own in reversed(layers_of(settings, Subject("sales", customer_class, region))):
         if own and own.sector:
             return own.sector
@@ -92,7 +92,7 @@ def sector_of(settings: Settings, customer_class: str, region: str = WHOLE_CLASS
 
 
 def layers_of(
-    settings: Settings, subject: Subject
+    settings: ForecastSettings, subject: Subject
 ) -> tuple[SeriesSettings, SeriesSettings | None, SeriesSettings | None]:
     """What `class_defaults`, the class and the region say."""
     own = lookup(settings.classes, subject.owner)

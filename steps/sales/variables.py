@@ -116,7 +116,7 @@ class SeriesVariables(Variables):
     def is_others_driver(self, name: Name) -> bool:
         """Whether only other territories of the portfolio have it."""
         is_here = name[-1] in self.case.driver_names or self._is_taken(name)
-        return len(name) == 1 and not is_here and self.case.is_elsewhere(name[0])
+        return len(name) == 1 and not is_here and name[0] in self.case.settings.elsewhere
 
     def require(self, node: Node, label: str, values: np.ndarray) -> None:
         """Refuses `values` that are unknown in a forecast month, naming the driver that is too short if one is."""

@@ -12,7 +12,7 @@ from ...common.names import WHOLE_CLASS, fold
 from ...models.calendar.periods import first_days, month_number, month_numbers
 from ...models.equations.formula import Name
 from ...models.sales.validation import without_effect
-from ...project.settings import Settings
+from ...project.settings import ForecastSettings
 from ..prepare.billing import Cycles, ReadSchedules
 from ..prepare.sales_history import SalesHistory
 from ..prepare.weather_variables import normal_where, of_reads, of_weather
@@ -60,7 +60,7 @@ class Adjuster:
         history: SalesHistory,
         inputs: Mapping[str, pd.DataFrame],
         stored_inputs: Mapping[str, pd.DataFrame],
-        stored_settings: Settings,
+        stored_settings: ForecastSettings,
         origin: pd.Timestamp,
     ) -> None:
         self._history, self._settings, self._sales = history, stored_settings, inputs["sales"]
@@ -73,7 +73,7 @@ class Adjuster:
         self._climate = Climate(weather, Horizon(origin, count, "observed"), months[0], foreign)
         billed = np.nansum(np.abs(history.sales_mwh), axis=0) > 0
         self._reads, self._assumed_reads = (
-            ReadSchedules(stored_settings, given.get("billing_cycles"), months, known, count, foreign)
+            ReadSchedules(stored_settings.allowing(foreign), given.get("billing_cycles"), months, known, count)
             for given, known in ((latest, billed), (stored_inputs, billed & (months < self._start)))
         )
         self._findings: list[Finding] = []
@@ -259,7 +259,7 @@ class Adjuster:
 
 
 def _names_of_other_territories(
-    history: SalesHistory, settings: Settings, stored_inputs: Mapping[str, pd.DataFrame]
+    history: SalesHistory, settings: ForecastSettings, stored_inputs: Mapping[str, pd.DataFrame]
 ) -> set[str]:
     """The stations and schedules that the stored settings name and the stored forecast was made without."""
     named = set()

@@ -11,7 +11,7 @@ from ...common.horizon import Horizon
 from ...common.names import fold
 from ...models.calendar.periods import month_dates, month_number, month_numbers, month_text, spans_text
 from ...models.sales import validation as maths
-from ...project.settings import Settings
+from ...project.settings import ForecastSettings
 from ..prepare.sales_history import SalesHistory, sales_history
 from ..prepare.variables import MIN_RECORDED_SHARE
 from .adjustment import Adjuster
@@ -32,7 +32,7 @@ def compare_sales(
     inputs: Mapping[str, pd.DataFrame],
     stored: Mapping[str, pd.DataFrame],
     stored_inputs: Mapping[str, pd.DataFrame],
-    stored_settings: Settings,
+    stored_settings: ForecastSettings,
 ) -> Comparison:
     result = Comparison()
     retail = stored["retail_sales"][stored["retail_sales"]["is_forecast"]]
@@ -132,7 +132,7 @@ def _billed_usd(sales: pd.DataFrame, history: SalesHistory, member: np.ndarray) 
 
 
 def _added_back(
-    stored: Mapping[str, pd.DataFrame], settings: Settings, regional: pd.DataFrame, history: SalesHistory
+    stored: Mapping[str, pd.DataFrame], settings: ForecastSettings, regional: pd.DataFrame, history: SalesHistory
 ) -> np.ndarray:
     """What the equations explain beyond billed sales [MWh]: the layers that were added back, as they were forecast."""
     names = [name for name, spec in settings.modifiers.items() if getattr(spec, "counting", "") == "added_back"]

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ...common.findings import Finding, Output
 from ...common.wording import count
-from ...project.settings import Settings
+from ...project.settings import ForecastSettings
 from ...project.settings.validation import ValidationSettings
 from .load import compare_load
 from .restatements import restatements
@@ -20,11 +20,11 @@ OLD_SALES_DAYS = 90
 
 
 def validate_territory(
-    settings: Settings,
+    settings: ForecastSettings,
     inputs: Mapping[str, pd.DataFrame],
     stored: Mapping[str, pd.DataFrame],
     stored_inputs: Mapping[str, pd.DataFrame],
-    stored_settings: Settings,
+    stored_settings: ForecastSettings,
     today: datetime.date,
 ) -> Output:
     """`stored` holds the release's tables for this territory's base scenario. Only the limits come from `settings`."""

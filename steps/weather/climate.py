@@ -9,7 +9,6 @@ import pandas as pd
 from ...common.errors import InputError
 from ...common.findings import Finding
 from ...common.horizon import Horizon
-from ...common.names import fold
 from ...common.wording import count
 from ...models.calendar.periods import DAYS_PER_YEAR, Days, day_dates, day_text, first_days, month_number, spans_text
 from ...models.weather import degree_days as maths
@@ -44,7 +43,7 @@ class Climate:
     ) -> None:
         self.findings: list[Finding] = []
         self.record: StationRecord | MonthlyRecord | None = None
-        self._elsewhere = {fold(name) for name in elsewhere}
+        self._elsewhere = elsewhere
         self._by_settings: dict[str, DailyWeather] = {}
         self._start_month = month_number(horizon.last_actual) + 1
         self._start, end = map(int, first_days([self._start_month, self._start_month + horizon.months]))

@@ -11,7 +11,7 @@ from ...common.frames import Frames
 from ...common.horizon import Horizon
 from ...models.weather.hourly import DAYS_TO_LEARN, close_short_gaps, diurnal_curve, fill_with_climate, learned_curve
 from ...models.weather.years import WeatherYears
-from ...project.settings import Settings
+from ...project.settings import ForecastSettings
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class Temperatures:
 
 
 def temperature_record(
-    settings: Settings,
+    settings: ForecastSettings,
     horizon: Horizon,
     hourly: pd.DataFrame | None,
     prepared: Frames,
@@ -102,7 +102,7 @@ def _with_daily(
 
 
 def weather_years(
-    settings: Settings, horizon: Horizon, record: Temperatures, findings: list[Finding] | None = None
+    settings: ForecastSettings, horizon: Horizon, record: Temperatures, findings: list[Finding] | None = None
 ) -> tuple[WeatherYears, np.ndarray] | None:
     """The normal's years in the first forecast year's climate, and each forecast month's further warming [°F]."""
     normal = settings.weather.normal

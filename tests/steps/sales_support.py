@@ -84,10 +84,12 @@ class Utility:
             "drivers": pd.DataFrame({"month": self.months, **self.drivers}),
         }
 
-    def run(self, settings=None, inputs=None, **case):
+    def run(self, settings=None, inputs=None, elsewhere=(), **case):
         """Customers are held at their last count unless the settings say otherwise."""
         given = {"class_defaults": {"customers": {"kind": "latest"}}} | (settings or {})
-        return run_groups({"base": Settings(**given)}, self.horizon, self.prepared(), inputs, **case)["base"]
+        return run_groups(
+            {"base": Settings(**given).allowing(elsewhere)}, self.horizon, self.prepared(), inputs, **case
+        )["base"]
 
     def fit(self, inputs=None, **sales):
         return self.run({"classes": {"home": {"sales": sales}}}, inputs)

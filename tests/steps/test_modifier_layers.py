@@ -45,7 +45,14 @@ def build(
     inputs["sales"] = by_class(HISTORY)
     forecast = by_class(horizon.index, new_customers=100)
     layers, output = build_layers(
-        settings_of(modifiers, timezone), horizon, inputs, drivers, forecast, samples, temperature_f, base_mw, elsewhere
+        settings_of(modifiers, timezone).allowing(elsewhere),
+        horizon,
+        inputs,
+        drivers,
+        forecast,
+        samples,
+        temperature_f,
+        base_mw,
     )
     return [Shown(layer, horizon, timezone) for layer in layers], output
 

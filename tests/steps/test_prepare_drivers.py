@@ -27,7 +27,7 @@ def run(*rows, last="2019-12", months=60, elsewhere=(), **drivers):
     sales = pd.DataFrame({"month": pd.date_range("2016-01", last, freq="MS"), "customer_class": "a", "sales_mwh": 1.0})
     inputs = {"sales": sales, "drivers": pd.concat(rows, ignore_index=True)}
     return prepare(
-        Settings.model_validate({"drivers": drivers}), Horizon(pd.Timestamp(last), months), inputs, elsewhere
+        Settings.model_validate({"drivers": drivers}).allowing(elsewhere), Horizon(pd.Timestamp(last), months), inputs
     )
 
 

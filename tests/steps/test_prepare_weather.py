@@ -40,7 +40,7 @@ def seasons(dates, seed=0):
 
 def run(weather, settings=None, months=36, mode="normal", elsewhere=(), **inputs):
     inputs = {"sales": sales(), "weather" if "date" in weather else "degree_days": weather} | inputs
-    return prepare(Settings.model_validate(settings or {}), Horizon(LAST, months, mode), inputs, elsewhere)
+    return prepare(Settings.model_validate(settings or {}).allowing(elsewhere), Horizon(LAST, months, mode), inputs)
 
 
 def variables(output, customer_class="homes"):

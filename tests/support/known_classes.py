@@ -99,9 +99,7 @@ def forecast(given=None, months=24, **settings):
     tables.digests = digests
     series = sorted((name, "all") for name in given["sales"]["customer_class"].unique())
     resolved = Settings(**SETTINGS).overlaid(settings)
-    run = TerritoryRun(
-        _runner, Territory("default", series, LAST), tables, Horizon(LAST, months), {"base": resolved}, []
-    )
+    run = TerritoryRun(_runner, Territory("default", series, LAST), tables, Horizon(LAST, months), {"base": resolved})
     for _, stage in STAGES:
         stage(run)
     results = [handle.result for handle in (*run.load_models.values(), *run.loads.values())]

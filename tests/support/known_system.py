@@ -97,7 +97,7 @@ class Run:
         model, output = LoadModel.from_tables(self.fit and self.fit.tables), Output()
         months = Months.of(delivered, ["homes"], model, horizon, ZONE)
         shapes = (inputs or {}).get("shapes")
-        system = System(settings, horizon, model, self.prepared, shapes, ["Theirs"], output.findings)
+        system = System(settings.allowing(["Theirs"]), horizon, model, self.prepared, shapes, output.findings)
         services = Services(np.full((1, months.history), share), np.full((1, horizon.months), share))
         parts = SalesParts(["homes"], ahead, held, year, np.array([False]))
         load_from_sales(system, parts, months, list(layers), services, output)
