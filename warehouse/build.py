@@ -130,4 +130,4 @@ def derive(connection: duckdb.DuckDBPyConnection, flow: str) -> None:
 
 def write_parquet(connection: duckdb.DuckDBPyConnection, table: str, folder: Path) -> None:
     path = schema.literal(folder / f"{table}.parquet")
-    connection.execute(f"copy {table} to {path} (format parquet, compression zstd, compression_level 1)")
+    connection.execute(f"copy {table} to {path} (format parquet, compression zstd, compression_level 3)")
