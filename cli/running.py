@@ -132,7 +132,8 @@ def _summarise(published: Published, alert: NeedsAttention | None, directory: Pa
     print_break(warnings.values)
     if results.values:
         print(f"\n{heading}:\n")
-        print_table(results, indent="  ")
+        blank = [name for at, name in enumerate(results.columns) if all(row[at] is None for row in results.values)]
+        print_table(results.without(blank), indent="  ")
     print_warnings(warnings.values, f'loadbook query {quoted(directory)} "from findings"')
     print(f"\nPublished release {release.id}. {_steps(published)}")
     print(f"  Report:     {report}\n  Warehouse:  {directory / 'warehouse.duckdb'}")

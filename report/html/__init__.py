@@ -13,7 +13,7 @@ from markupsafe import Markup, escape
 from ...common.errors import LoadbookError
 from ...warehouse.connect import open_release
 from ...warehouse.releases import Release
-from .data import ASSETS, Tables
+from .data import ASSETS, Queries
 from .pages import pages
 from .sections.bridge import Earlier
 
@@ -26,7 +26,7 @@ def write_report(release: Release, previous: Release | None, earlier: Earlier | 
     templates = _templates()
     plain, packed = {}, {}
     with open_release(release) as connection:
-        tables = Tables(connection)
+        tables = Queries(connection)
         name = tables.rows("release")[""][0]["name"]
         is_in_parts = len(tables.rows("territories") or tables.rows("backtest_scores")) > MOST_TERRITORIES_IN_ONE_FILE
         for page in pages(tables, release, previous, name, earlier or Earlier()):

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...common.wording import count
 from .charts import INK, Chart, Plot, Trace
-from .data import Row, Series, Tables, grouped, on_grid
+from .data import Queries, Row, Series, grouped, on_grid
 from .document import Block, Charts, Page, Section, Table, Text, Tile, Tiles, page_id
 from .sections.ranges import MEASURES
 from .sections.record import findings, portfolio_findings
@@ -33,7 +33,7 @@ _LOAD_ERRORS = {
 _NOTE = "The naive forecast repeats each month's latest sales. Bias is above zero where the forecast was too high."
 
 
-def backtest_pages(tables: Tables, name: str) -> Iterator[Page]:
+def backtest_pages(tables: Queries, name: str) -> Iterator[Page]:
     scores, found = tables.rows("backtest_scores"), tables.rows("findings")
     if not scores:
         summary = Section("summary", "Summary", [Text("No forecast could be scored. The findings say why.", "lead")])
@@ -74,7 +74,7 @@ def _portfolio(scores: dict[str, list[Row]]) -> Section:
     return Section("summary", "Summary", blocks)
 
 
-def _sections(tables: Tables, territory: str) -> list[Section]:
+def _sections(tables: Queries, territory: str) -> list[Section]:
     scores = tables.rows("backtest_scores")[territory]
     first, paths = scores[0], tables.series("backtest_paths").get(territory, {})
     lead = (

@@ -25,7 +25,7 @@ Series = dict[str, np.ndarray]
 """Columns of floats, with NaN for null, in the order of the whole numbers under `step`."""
 
 
-class Tables:
+class Queries:
     def __init__(self, connection: DuckDBPyConnection) -> None:
         self._connection = connection
         self._rows: dict[str, dict[str, list[Row]]] = {}
@@ -67,7 +67,7 @@ class Tables:
 class Territory:
     """One territory's series on a grid of whole calendar years, so that a partial year sums to NaN."""
 
-    def __init__(self, tables: Tables, row: Row) -> None:
+    def __init__(self, tables: Queries, row: Row) -> None:
         self._tables = tables
         self.name: str = row["territory"]
         self.last_actual: int = row["last_actual"]

@@ -8,7 +8,7 @@ import duckdb
 from ...common.errors import LoadbookError
 from ...warehouse.releases import Manifest, Release
 from .backtest import backtest_pages
-from .data import Row, Tables, Territory
+from .data import Queries, Row, Territory
 from .document import Block, Link, Page, Section, Text, page_id
 from .portfolio import Portfolio
 from .sections.answer import answer
@@ -31,7 +31,7 @@ from .wording import month_name
 _OBSERVED = "This run used recorded weather past the last bill. It is a test of the models, and not a forecast."
 
 
-def pages(tables: Tables, release: Release, previous: Release | None, name: str, earlier: Earlier) -> Iterator[Page]:
+def pages(tables: Queries, release: Release, previous: Release | None, name: str, earlier: Earlier) -> Iterator[Page]:
     """One at a time, so that a portfolio's are never all in memory. The report opens on the first."""
     manifest = release.manifest
     territories = tables.territories()
@@ -46,7 +46,7 @@ def pages(tables: Tables, release: Release, previous: Release | None, name: str,
 
 
 def _forecast_pages(
-    tables: Tables,
+    tables: Queries,
     territories: list[Territory],
     release: Release,
     previous: Release | None,

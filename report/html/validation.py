@@ -6,7 +6,7 @@ import numpy as np
 
 from ...warehouse.releases import Manifest
 from .charts import BLUE, GREY, INK, RED, Chart, Plot, Trace, stacked
-from .data import Row, Series, Tables, on_grid
+from .data import Queries, Row, Series, on_grid
 from .document import Block, Charts, Page, Section, Table, Text, Tile, Tiles, page_id
 from .sections.record import findings, portfolio_findings
 from .wording import BLANK, change_pct, decimals_for, known, month_name, months_to, number, percent, title
@@ -21,7 +21,7 @@ _COLUMNS = ("forecast_mwh", "actual_mwh", "weather_adjusted_mwh", *_CAUSES)
 _MOST_PAST_FORECASTS = 24
 
 
-def verdict(tables: Tables) -> Text | None:
+def verdict(tables: Queries) -> Text | None:
     """One line on all territories. None without a validation."""
     statuses = [rows[0] for rows in tables.rows("validation_status").values()]
     if len(statuses) < 2:
@@ -31,7 +31,7 @@ def verdict(tables: Tables) -> Text | None:
     return Text(text, "alert" if over or stale else "good")
 
 
-def validation_pages(tables: Tables, manifest: Manifest, name: str) -> Iterator[Page]:
+def validation_pages(tables: Queries, manifest: Manifest, name: str) -> Iterator[Page]:
     statuses = {territory: rows[0] for territory, rows in tables.rows("validation_status").items()}
     against = f"the forecast of release {manifest.compared_with}" if manifest.compared_with else "a stored forecast"
     subtitle, found = f"Validation: bills since {against}", tables.rows("findings")
@@ -58,7 +58,7 @@ def _verdict(status: Row) -> Text:
     return Text(f"Validation: {_state(status)}. {status['reason'] or ''}".strip(), style)
 
 
-def _index(tables: Tables, statuses: dict[str, Row]) -> Table:
+def _index(tables: Queries, statuses: dict[str, Row]) -> Table:
     rows = []
     for territory, status in statuses.items():
         total = _total_score(tables, territory)
@@ -68,12 +68,12 @@ def _index(tables: Tables, statuses: dict[str, Row]) -> Table:
     return Table("", header, rows, 2, links=[page_id("validation", territory) for territory in statuses])
 
 
-def _total_score(tables: Tables, territory: str) -> Row:
+def _total_score(tables: Queries, territory: str) -> Row:
     scores = tables.rows("validation_scores").get(territory, [])
     return next((row for row in scores if row["customer_class"] is None), {})
 
 
-def _sections(tables: Tables, status: Row) -> list[Section]:
+def _sections(tables: Queries, status: Row) -> list[Section]:
     territory = status["territory"]
     classes = tables.series("validation_months").get(territory, {})
     sections = [Section("summary", "Summary", [_verdict(status), Text("No month has been billed since the forecast.")])]
@@ -177,7 +177,7 @@ class _Compared:
         return Table(f"{heading}, {self.unit}", header, rows, totals=[len(rows) - 1], style="even")
 
 
-def _dollars(tables: Tables, territory: str) -> list[Block]:
+def _dollars(tables: Queries, territory: str) -> list[Block]:
     classes = tables.rows("validation_dollars").get(territory)
     if not classes:
         return []

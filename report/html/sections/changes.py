@@ -9,7 +9,7 @@ from ....warehouse.connect import open_release
 from ....warehouse.diff import Difference
 from ....warehouse.releases import Release
 from ..charts import BLUE, GREY, Chart, Trace, stacked
-from ..data import Tables, Territory, milestones
+from ..data import Queries, Territory, milestones
 from ..document import Block, Charts, Fold, Section, Table, Text, Tile
 from ..timeline import by_year, year_row
 from ..wording import change_pct, decimals_for, known, number, percent, title
@@ -24,7 +24,7 @@ class Comparison:
         self.previous_id = previous.id
         self._is_carried = release.manifest.forecast_release != release.id
         with open_release(previous) as connection:
-            earlier = Tables(connection).territories()
+            earlier = Queries(connection).territories()
             self._sales_mwh = {own.name: dict(zip(own.years.tolist(), own.sales_mwh, strict=True)) for own in earlier}
             self._peaks_mw = {own.name: dict(zip(own.years.tolist(), own.peaks_mw(), strict=True)) for own in earlier}
         self._sources = found.sources.records()
