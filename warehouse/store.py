@@ -71,7 +71,7 @@ class Store:
 
         sink = pa.BufferOutputStream()
         # A portfolio stores thousands of small frames, for which pandas' metadata and dictionaries cost more than data.
-        table = pa.table({name: pa.array(column, from_pandas=True) for name, column in frame.items()})
+        table = pa.table([pa.array(values, from_pandas=True) for values in _columns(frame)], list(frame.columns))
         text = [column.name for column in table.schema if not pa.types.is_primitive(column.type)]
         pq.write_table(table, sink, write_statistics=False, use_dictionary=len(frame) > 1000 and text)  # pyright: ignore[reportArgumentType]
         content = sink.getvalue().to_pybytes()
@@ -138,6 +138,12 @@ class Store:
         self.folder.mkdir(parents=True, exist_ok=True)
         with replacing(path) as scratch:
             scratch.write_bytes(content)
+
+
+def _columns(frame: pd.DataFrame) -> Iterable[object]:
+    """Without making a Series of each, which is most of the cost of a small frame, where pandas has the means."""
+    arrays = getattr(type(frame), "_iter_column_arrays", None)
+    return arrays(frame) if arrays else (column for _, column in frame.items())
 
 
 @cache
