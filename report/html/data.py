@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as arrow
 from duckdb import DuckDBPyConnection
 
@@ -29,6 +30,7 @@ class Queries:
     def __init__(self, connection: DuckDBPyConnection) -> None:
         self._connection = connection
         self._rows: dict[str, dict[str, list[Row]]] = {}
+        self._packed: dict[str, dict[str, pa.Table]] = {}
         self._series: dict[str, dict[str, dict[str, Series]]] = {}
 
     def rows(self, query: str) -> dict[str, list[Row]]:
@@ -38,6 +40,20 @@ class Queries:
             names = [column[0] for column in result.description]
             self._rows[query] = grouped([dict(zip(names, row, strict=True)) for row in result.fetchall()], "territory")
         return self._rows[query]
+
+    def rows_of(self, query: str, territory: str) -> list[Row]:
+        """Only the territory at hand is unpacked: a large portfolio's rows take gigabytes as Python objects."""
+        if query in self._rows:
+            return self._rows[query].get(territory, [])
+        if query not in self._packed:
+            table = self._connection.sql(_QUERIES[query]).to_arrow_table()
+            names = table["territory"].combine_chunks().dictionary_encode()
+            places = names.indices.to_numpy()
+            table, counts = table.take(np.argsort(places, kind="stable")), np.bincount(places)
+            slices = map(table.slice, (np.cumsum(counts) - counts).tolist(), counts.tolist())
+            self._packed[query] = dict(zip(names.dictionary.to_pylist(), slices, strict=True))
+        own = self._packed[query].get(territory)
+        return [] if own is None else own.to_pylist()
 
     def series(self, query: str) -> dict[str, dict[str, Series]]:
         """By territory and name."""
@@ -79,7 +95,7 @@ class Territory:
         self.unit, self.per_mwh = ("GWh", 0.001) if is_large else ("MWh", 1.0)
 
     def rows(self, query: str) -> list[Row]:
-        return self._tables.rows(query).get(self.name, [])
+        return self._tables.rows_of(query, self.name)
 
     def series(self, query: str) -> dict[str, Series]:
         return self._tables.series(query).get(self.name, {})
