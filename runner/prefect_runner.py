@@ -89,7 +89,7 @@ class PrefectRunner(Runner):
                 try:
                     self.cluster.await_task(future, call.label)
                 except LoadbookError as lost:  # No other task can end either, so the run does not wait for them.
-                    handle.outcome = lost
+                    handle.give_up(lost)
                     raise
             try:
                 return future.result()

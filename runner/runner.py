@@ -24,11 +24,20 @@ class Handle:
     label: str
     wait: Callable[[], Result | BaseException | None]
     future: Any = None
+    _ended: list[Result | BaseException | None] = field(default_factory=list, init=False)
 
-    @cached_property
+    @property
     def outcome(self) -> Result | BaseException | None:
-        """None if it never started, because a task that it depends on failed."""
-        return self.wait()
+        """None if it never started, because a task that it depends on failed.
+
+        Not a `cached_property`: Python 3.11's holds one lock for all handles, and a backtest's task has its own.
+        """
+        if not self._ended:
+            self._ended.append(self.wait())
+        return self._ended[0]
+
+    def give_up(self, error: BaseException) -> None:
+        self._ended.append(error)
 
     @property
     def result(self) -> Result:
