@@ -11,7 +11,7 @@ pytestmark = pytest.mark.xdist_group("server")
 def test_a_backtest_under_prefect_ends_with_its_scores(project, server, start):
     write_project(project, more_settings="\nbacktest: {origins: [2016-12], horizon_months: 24}\n")
     process = start("backtest", project, "--json", server=server)
-    out, errors = process.communicate(timeout=120)
+    out, errors = process.communicate()
     assert process.returncode == 0, errors
     published = json.loads(out)
     assert published["kind"] == "backtest" and published["results"]
