@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 import tempfile
@@ -13,7 +14,10 @@ for name in [name for name in os.environ if name.startswith("PREFECT_")]:
     del os.environ[name]
 _prefect_home = tempfile.TemporaryDirectory(prefix="loadbook-tests-", ignore_cleanup_errors=True)
 os.environ["PREFECT_HOME"] = _prefect_home.name
+_verdicts = tempfile.TemporaryDirectory(prefix="loadbook-tests-", ignore_cleanup_errors=True)
+os.environ.setdefault("LOADBOOK_TESTS_VERDICTS", _verdicts.name)  # See support/savings.py. Workers share the first.
 set_defaults(own_process=True)
+gc.set_threshold(200_000, 50, 100)  # As the command does: the libraries are millions of objects to walk.
 
 
 @pytest.fixture(scope="session")
@@ -30,7 +34,7 @@ def _published(tmp_path_factory):
     from small_utility import run_inline, write_project
 
     root = write_project(tmp_path_factory.mktemp("published"))
-    run_inline(root)
+    run_inline(root, with_comments=True)
     return root
 
 

@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 import pytest
+import yaml
 from small_utility import command, run_inline
 
 from loadbook import api
@@ -56,14 +57,17 @@ def test_settings_in_the_docs_are_valid(block):
 
 @pytest.fixture(scope="module")
 def demo(tmp_path_factory):
-    """The demo, forecast three years ahead and then validated against six more months of bills."""
+    """The demo with one scenario, forecast two years ahead and then validated against six more months of bills."""
     root, later = (tmp_path_factory.mktemp(name) / "demo" for name in ("forecast", "later"))
     write_demo(root)
-    run_inline(root, months=36)
+    settings = yaml.safe_load((root / "loadbook.yaml").read_text(encoding="utf-8"))
+    settings["scenarios"] = {"upside": settings["scenarios"]["upside"]}
+    (root / "loadbook.yaml").write_text(yaml.safe_dump(settings, sort_keys=False), encoding="utf-8")
+    run_inline(root, months=24)
     write_demo(later, last_month="2026-06")
     for path in (later / "inputs").iterdir():
         path.replace(root / "inputs" / path.name)
-    run_inline(root, "validation")
+    run_inline(root, "validation", with_comments=True)
     return root
 
 

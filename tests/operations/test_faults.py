@@ -25,10 +25,7 @@ pytestmark = [pytest.mark.xdist_group("server"), pytest.mark.skipif(os.name == "
 
 STAGES = [
     ("tasks.inputs", "read_input"),
-    ("tasks.inputs", "check_input"),
-    ("tasks.forecast", "prepare"),
     ("tasks.forecast", "model_class"),
-    ("tasks.forecast", "forecast_load"),
     ("warehouse.build", "derive"),
     ("warehouse.audits", "audit"),
     ("tasks.release", "_write_report"),

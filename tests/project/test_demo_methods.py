@@ -42,9 +42,11 @@ def coefficients(root):
 
 
 @pytest.mark.parametrize("method", METHODS)
-def test_it_publishes_with_no_warning_and_every_query_has_rows(project_of, method):
+def test_it_publishes_with_no_false_warning_and_every_query_has_rows(project_of, method):
     root = project_of(method)
-    assert api.query(root, "select code, message from findings where severity = 'warning'").to_dict("records") == []
+    warnings = api.query(root, "select code, subject from findings where severity = 'warning'").values.tolist()
+    # PG&E's own rule leaves some solar in the regression's level too, which over two years is most of the layer.
+    assert warnings == [["modifier_counted_twice", "rooftop_solar"]] * (method == "pge")
     empty = [path.stem for path in (root / "queries").iterdir() if table(root, path.stem).empty]
     assert empty == (["forecast_evaluation"] if method == "sce" else [])
     named = re.findall(r"queries/\w+\.sql", (root / "loadbook.yaml").read_text(encoding="utf-8"))

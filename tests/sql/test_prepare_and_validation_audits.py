@@ -11,7 +11,7 @@ from loadbook.warehouse.schema import create_tables
         (
             "variance_is_explained",
             "insert into forecast_validation "
-            "values ('t', 'base', '2018-07-01', 'a', 1000, 1529, 1155, 0, 529, 341, 33, 100, 55)",
+            f"values ('t', 'base', '2018-07-01', 'a', 1000, 1529, 1155, 0, 529, 341, 33, 100, 55 {', null' * 10})",
             "update forecast_validation set customers_mwh = 90",
         ),
         (
@@ -21,7 +21,7 @@ from loadbook.warehouse.schema import create_tables
         ),
         (
             "calendar_sales_conserve_energy",
-            "insert into calendar_sales values ('t', 'base', '2018-07-01', 'a', false, 100, 5, 105, 50)",
+            "insert into calendar_sales values ('t', 'base', '2018-07-01', 'a', false, 100, 5, 105, 50, 0, 105)",
             "insert into retail_sales (territory, scenario, month, customer_class, is_forecast, sales_mwh) "
             "values ('t', 'base', '2018-07-01', 'a', false, 90)",
         ),

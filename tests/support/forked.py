@@ -4,6 +4,7 @@ import gc
 import json
 import os
 import pkgutil
+import runpy
 import select
 import signal
 import socket
@@ -115,6 +116,7 @@ if __name__ == "__main__":
     for name in [*THEIRS, *ours]:
         with suppress(ModuleNotFoundError):  # Only ever a saving of time.
             import_module(name)
+    runpy.run_path(os.path.join(os.path.dirname(__file__), "savings.py"))["save_time"]()
     gc.freeze()
     sys.argv[1:], environment, code = _fork_on_request(socket.socket(fileno=int(sys.argv[1])))
     gc.enable()

@@ -10,6 +10,8 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pytest
+from savings import save_time
 
 from loadbook import api
 from loadbook.cli.main import main
@@ -66,10 +68,13 @@ def write_project(root, last="2018-12", more_settings="", **inputs):
     return root
 
 
-def run_inline(root, flow="forecast", **parameters):
+def run_inline(root, flow="forecast", with_comments=False, **parameters):
     """A flow's steps in this process, without Prefect."""
     steps = {"forecast": forecast, "validation": validate, "backtest": backtest}[flow]
-    return steps(Runner(root), take_snapshot(root), **parameters)
+    with pytest.MonkeyPatch.context() as patch:
+        if not with_comments:
+            save_time(patch.setattr)
+        return steps(Runner(root), take_snapshot(root), **parameters)
 
 
 def rows(root, sql, *parameters, release="current"):

@@ -55,7 +55,7 @@ def test_derived_tables_are_filled_by_the_flow_that_their_file_names(project, de
     assert "a_backtest_of_years" not in schema.tables_of("backtest")
     run_inline(project)
     for last, months in (("2019-02", 2), ("2019-03", 3)):
-        run_inline(write_project(project, last=last), "validation")
+        run_inline(write_project(project, last=last), "validation", with_comments=True)
         assert rows(project, "from misses") == [("default", months)]
     years = api.query(project, "from a_backtest_of_years")  # 2012 to 2018, and two years of forecast.
     assert years.to_dict("records") == [{"territory": "default", "years": 9, "label": "Kept; As -- Typed"}]
