@@ -2,7 +2,7 @@
 const drawPlot = (() => {
   "use strict";
   const INK = "#1d2833", SOFT = "#566270", RULE = "#e9edf0";
-  const MOST_MARKED_POINTS = 18;
+  const MOST_MARKED_POINTS = 18, CHARACTER_PX = 6.5;
 
   // Plotly reads a subset of HTML in every label, and %{...} in templates.
   const plain = (text) => String(text).replace(/[&<>%]/g, (character) => `&#${character.charCodeAt(0)};`);
@@ -30,12 +30,29 @@ const drawPlot = (() => {
     ];
   }
 
-  // A row's label comes as "place:text", so that two rows with one name stay apart.
-  function steps(trace, plot, base) {
+  function stepBars(trace, plot) {
     const starts = scaled(trace.low, plot);
-    const sizes = base.y.map((end, at) => (end === null ? null : end - starts[at]));
+    const sizes = scaled(trace.y, plot).map((end, at) => (end === null ? null : end - starts[at]));
     const sign = trace.name === "Total" ? "auto" : "exceptZero";
     const text = sizes.map((size) => (size === null ? "" : written(size, Math.max(plot.decimals - 7, 0), sign)));
+    return { starts, sizes, text };
+  }
+
+  // Zero and every bar, with room past each bar's end for its value.
+  function stepsRange(plot, widthPx) {
+    const bars = plot.traces.map((trace) => stepBars(trace, plot)).flatMap(({ starts, sizes, text }) =>
+      sizes.flatMap((size, at) => (size === null ? [] : [{ size, end: starts[at] + size, textPx: CHARACTER_PX * (text[at].length + 1) }])));
+    const ends = [0, ...bars.map((bar) => bar.end)];
+    const span = Math.max(...ends) - Math.min(...ends);
+    if (!span) return [-1, 1];
+    const perPx = span / Math.max(widthPx - 2 * Math.max(...bars.map((bar) => bar.textPx)), 30);
+    const edges = [...ends, ...bars.map((bar) => bar.end + (bar.size < 0 ? -1 : 1) * bar.textPx * perPx)];
+    return [Math.min(...edges), Math.max(...edges)];
+  }
+
+  // A row's label comes as "place:text", so that two rows with one name stay apart.
+  function steps(trace, plot, base) {
+    const { starts, sizes, text } = stepBars(trace, plot);
     return [{
       type: "bar", orientation: "h", name: base.name, y: trace.x.map((label) => parseInt(label, 10)), x: sizes, base: starts,
       text, textposition: "outside", cliponaxis: false, constraintext: "none", textfont: { color: INK },
@@ -118,10 +135,10 @@ const drawPlot = (() => {
     };
     if (plot.axis === "category") {
       const labels = [...new Set(plot.traces.flatMap((trace) => trace.x))];
-      const ends = plot.traces.flatMap((trace) => scaled(trace.y, plot));
       const rows = { tickvals: labels.map((label) => parseInt(label, 10)), ticktext: labels.map((label) => shortened(label.replace(/^\d+:/, ""))) };
+      const labelsPx = CHARACTER_PX * Math.max(9, ...rows.ticktext.map((label) => label.length));
       return { ...common, barmode: "overlay", hovermode: "closest", margin: { l: 58, r: 14, t: 6, b: 40 },
-        xaxis: { ...values, range: [Math.min(0, ...ends), 1.1 * Math.max(...ends)] },
+        xaxis: { ...values, tickangle: 0, nticks: element.clientWidth - labelsPx < 400 ? 4 : 7, range: stepsRange(plot, element.clientWidth - labelsPx - 22) },
         yaxis: { ...rows, autorange: "reversed", automargin: true, showgrid: false, zeroline: false, ticklabelstandoff: 8, tickfont: { size: 12, color: INK } } };
     }
     return {
