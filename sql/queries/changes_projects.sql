@@ -5,8 +5,11 @@ with described as (
         concat_ws(
             ', ', stage, format('{:g} MW requested', requested_mw),
             if(in_service_mw > 0, format('{:g} MW in service', in_service_mw), null),
-            if(counted_as != project, 'counted as ' || counted_as, null),
-            if(added_mw > 0, format('{:g}% likely to add {:g} MW from {}', 100 * probability, added_mw, strftime(expected_start, '%Y-%m')), null)
+            case
+                when probability = 0 then 'adds nothing'
+                when counted_as != project then 'counted as ' || counted_as
+                when added_mw > 0 then format('{:g}% likely to add {:g} MW from {}', 100 * probability, added_mw, strftime(expected_start, '%Y-%m'))
+            end
         ) as words
     from (select 'old' as side, * from old_large_load_projects union all select 'new', * from new_large_load_projects)
 )

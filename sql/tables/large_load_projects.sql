@@ -8,7 +8,7 @@ create table large_load_projects (
     customer_class varchar,
     service varchar,         -- Who would supply it
     site varchar,            -- Its site; null if it names none
-    counted_as varchar,      -- The request that is counted for its site: itself, unless another is likelier or larger
+    counted_as varchar,      -- The request that is counted for its site: itself if withdrawn, or if none is likelier or larger
     requested_mw double,     -- The demand that was requested [MW]
     in_service_mw double,    -- Demand that is in the bills already [MW]; on one row of a site
     utilisation double,      -- Its full demand over `requested_mw` [0-1]

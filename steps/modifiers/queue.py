@@ -33,6 +33,8 @@ _NO_SITE = {
     "various",
 }
 SHOWN_PROJECTS = 10
+SETTINGS_NOT_USED = ("large_load_setting_unused", "large_load_withdrawn")
+"""The codes of findings about settings that change nothing."""
 
 
 def counted_queue(
@@ -92,12 +94,13 @@ def about(
 
 
 def _with_prospects(queue: pd.DataFrame, options: LargeLoadSettings, findings: list[Finding]) -> pd.DataFrame:
-    """The stage's values, then the row's own ramp, then the project's settings."""
+    """The stage's values, then the row's own ramp, then the project's settings, which revive no withdrawn request."""
     firsts = queue.drop_duplicates("stage")
     stages = stage_values(options, zip(firsts["stage"], firsts["project"], strict=True), findings)
     values = pd.DataFrame.from_dict(stages, orient="index").loc[queue["stage"]].reset_index(drop=True)
     values = values.astype(dict.fromkeys(KEYS, float))
     values["ramp_months"] = queue["ramp_months"].round().clip(lower=1).fillna(values["ramp_months"])
+    is_withdrawn, stage_probability = values["kind"] == "withdrawn", values["probability"].copy()
     places, unused = {fold(name): at for at, name in enumerate(queue["project"])}, []
     for name, own in options.projects.items():
         if fold(name) not in places:
@@ -105,6 +108,13 @@ def _with_prospects(queue: pd.DataFrame, options: LargeLoadSettings, findings: l
             continue
         for key, value in own.model_dump(exclude_none=True).items():
             values.loc[places[fold(name)], key] = value
+    if (revived := is_withdrawn & (values["probability"] > stage_probability)).any():
+        values["probability"] = values["probability"].mask(revived, stage_probability)
+        message = (
+            "The queue marks these requests as withdrawn, so the `probability` that `large_loads.projects` gives them "
+            "is not used. Remove it, or change their stage in the queue."
+        )
+        findings.append(about(queue, revived, "large_load_withdrawn", message))
     if unused:
         message = "The queue has no such projects as these in `large_loads.projects`. Check the spelling."
         findings.append(Finding("large_load_setting_unused", message, "large_loads", ", ".join(unused)))
@@ -169,6 +179,8 @@ def _count_sites_once(queue: pd.DataFrame, full_mw: pd.Series, findings: list[Fi
     queue["counted_as"] = queue["project"][ranked.index].groupby(site).transform("first")
     is_counted = queue["counted_as"] == queue["project"]
     queue["added_mw"] = added_mw.where(is_counted, 0)
-    if not is_counted.all():
+    is_repeated = ~is_counted & (queue["kind"] != "withdrawn")
+    queue["counted_as"] = queue["counted_as"].where(is_repeated, queue["project"])
+    if is_repeated.any():
         message = "These requests are for a site that has a likelier or larger one, and add nothing."
-        findings.append(about(queue, ~is_counted, "large_load_site_repeated", message, is_note=True))
+        findings.append(about(queue, is_repeated, "large_load_site_repeated", message, is_note=True))

@@ -53,6 +53,14 @@ def test_stages_of_ones_own_and_a_projects_settings():
     assert made["findings"]["large_load_setting_unused"].evidence == "agreemnt"
 
 
+def test_no_setting_revives_a_withdrawn_request():
+    requests = {"site": "North", "stage": "Cancelled"}, {"project": "Beta", "site": "North", "mw": 40.0}
+    made = counted(*requests, projects={"Alpha": FIRM, "Beta": FIRM})
+    assert by_project(made) == pytest.approx({"Alpha": 0, "Beta": 40})
+    assert made["findings"]["large_load_withdrawn"].evidence == "1 request for 100 MW: Alpha"
+    assert made["large_load_projects"]["counted_as"].tolist() == ["Alpha", "Beta"]
+
+
 @pytest.mark.parametrize(
     ("request_", "said"),
     [
