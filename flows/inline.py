@@ -9,9 +9,10 @@ from ..common.horizon import Horizon
 from ..common.names import BASE_SCENARIO, lookup, suggest
 from ..project.snapshot import take_snapshot
 from ..runner.runner import Runner
-from ..steps.sales import ClassGroup, class_groups, find_model
-from ..steps.territories import Territory
-from ..warehouse.store import Tables
+from ..steps.sales import ClassGroup, find_model
+from ..steps.territories import Territory, require_classes
+from ..tasks.territory import TerritoryRun
+from ..warehouse.store import Part, Tables
 from .forecast import territory_run
 from .ingest import Ingested, ingest
 
@@ -25,13 +26,39 @@ class Fitted:
 
 
 def check(project: Path) -> Ingested:
-    """Formulas are parsed and put in order too, since that needs no fit."""
-    snapshot = take_snapshot(project)
-    ingested = ingest(Runner(project), snapshot, "forecast")
-    for territory in ingested.territories:
-        names = snapshot.settings.scenario_names
-        class_groups({name: snapshot.settings.resolve(territory.name, name) for name in names}, territory.series)
+    """Formulas are parsed and put in order too, and the settings' names looked for, since that needs no fit."""
+    snapshot, runner = take_snapshot(project), Runner(project)
+    settings = snapshot.settings
+    ingested = ingest(runner, snapshot, "forecast")
+    for place, territory in enumerate(ingested.territories):
+        horizon = Horizon(territory.last_actual, settings.horizon_months)
+        run = territory_run(runner, ingested, settings, territory, horizon, settings.scenario_names)
+        for scenario in run.settings:
+            ingested.contents.add(
+                "check settings", Part(findings=_check_names(run, scenario)), territory.name, scenario
+            )
+        # A station or driver that no territory has is refused in any, so the first stands for those with its settings.
+        if place == 0 or lookup(settings.territories, territory.name) is not None:
+            run.prepare()
+    runner.finish()
     return ingested
+
+
+def _check_names(run: TerritoryRun, scenario: str) -> list[Finding]:
+    """Returns the warnings about settings that would change nothing."""
+    from ..steps.departing.forecast import require_departing_classes
+    from ..steps.modifiers.queue import SETTINGS_NOT_USED, counted_queue
+
+    settings, findings = run.settings[scenario], list[Finding]()
+    try:
+        require_classes("rates.classes", settings.rates.classes, run.classes, settings.elsewhere)
+        require_classes("losses.by_class", settings.losses.by_class, run.classes, settings.elsewhere)
+        require_departing_classes(settings, run.classes)
+        if "large_loads" in run.inputs:
+            counted_queue(settings, run.horizon, run.inputs["large_loads"], run.inputs["sales"], findings)
+    except InputError as error:
+        raise InputError(f"{run.label('check settings', scenario)}: {error}") from None
+    return [finding for finding in findings if finding.code in SETTINGS_NOT_USED]
 
 
 def fit(project: Path, model: str, territory_name: str | None) -> Fitted:

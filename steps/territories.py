@@ -1,6 +1,6 @@
 """Sorting the inputs by territory, and checking that the settings name what the sales hold."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import pandas as pd
@@ -155,6 +155,13 @@ def check_names(settings: Settings, forecast: list[Territory]) -> None:
         for name, own in classes.items():
             regions = [region for customer_class, region in series if fold(customer_class) == fold(name)]
             _require(f"{prefix}classes.{name}.regions", (own or {}).get("regions") or {}, regions)
+
+
+def require_classes(key: str, names: Iterable[str], classes: Sequence[str], elsewhere: Collection[str]) -> None:
+    """`elsewhere` holds the folded names that only other territories have."""
+    for name in names:
+        if fold(name) not in (*map(fold, classes), *elsewhere):
+            raise InputError(f"loadbook.yaml, {key}: `{name}` has no sales. {suggest(name, classes)}")
 
 
 def _require(key: str, names: Iterable[str], known: list[str]) -> None:

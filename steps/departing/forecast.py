@@ -125,6 +125,14 @@ def _by_class(values: Mapping[str, float], classes: list[str], elsewhere: Collec
     return result
 
 
+def require_departing_classes(settings: ForecastSettings, classes: list[str]) -> None:
+    """What the forecast would refuse, found without one."""
+    for name, departure in settings.departing.departures.items():
+        for key in ("share", "annual_mwh", "customers", "opt_out"):
+            _by_class(getattr(departure, key), classes, settings.elsewhere, f"departures.{name}.{key}")
+        _by_class(settings.departing.opt_out, classes, settings.elsewhere, "opt_out")
+
+
 def _size(
     name: str,
     departure: Departure,

@@ -9,9 +9,10 @@ from ...common.errors import InputError
 from ...common.findings import Finding, Output
 from ...common.frames import Frames
 from ...common.horizon import Horizon
-from ...common.names import fold, lookup, suggest
+from ...common.names import lookup, suggest
 from ...models.calendar.periods import month_number, month_numbers, month_text
 from ...project.settings.rates import Rates, RateSettings
+from ..territories import require_classes
 
 RATES = ("customer_usd_per_month", "delivery_usd_per_kwh", "supply_usd_per_kwh")
 
@@ -19,9 +20,7 @@ RATES = ("customer_usd_per_month", "delivery_usd_per_kwh", "supply_usd_per_kwh")
 def stated_rates(
     settings: RateSettings, horizon: Horizon, classes: Sequence[str], prepared: Frames, elsewhere: Collection[str]
 ) -> Output:
-    for name in settings.classes:
-        if fold(name) not in (*map(fold, classes), *elsewhere):
-            raise InputError(f"loadbook.yaml, rates.classes: `{name}` has no sales. {suggest(name, classes)}")
+    require_classes("rates.classes", settings.classes, classes, elsewhere)
     table = _rates_by_month(settings, classes, horizon.index, horizon.last_actual, prepared["drivers"])
     return Output({"stated_rates": table})
 
