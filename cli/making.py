@@ -9,6 +9,7 @@ from ..common.findings import size_text
 from ..common.wording import count
 from ..project.root import project_root
 from ..warehouse.unfinished import quoted
+from .findings import scenario_text
 from .terminal import plain, print_item, print_json
 
 
@@ -58,7 +59,11 @@ def check(arguments: Namespace) -> None:
         if own := [finding for finding in findings if finding["severity"] == severity]:
             print(f"\n{count(len(own), severity)}:")
             for finding in sorted(own, key=lambda finding: -(finding["size_pct"] or 0)):
-                place = [finding["territory"] if territories[1:] else "", finding["subject"]]
+                place = [
+                    finding["territory"] if territories[1:] else "",
+                    scenario_text(finding["scenario"]),
+                    finding["subject"],
+                ]
                 where = ", ".join(filter(None, [*place, size_text(finding["size_pct"])]))
                 evidence = f" [{finding['evidence']}]" if finding["evidence"] else ""
                 print_item(f"{finding['code']}{f' ({where})' if where else ''}: {finding['message']}{evidence}")

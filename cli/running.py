@@ -14,7 +14,7 @@ from ..runtime import launch as launching
 from ..runtime.launch import last_unfinished, launch, try_alerts
 from ..warehouse.unfinished import quoted
 from .findings import print_break, print_warnings
-from .terminal import print_json, print_table
+from .terminal import plain, print_json, print_table
 
 if TYPE_CHECKING:
     from ..flows.finish import Published
@@ -102,6 +102,8 @@ def _summarise(published: Published, alert: NeedsAttention | None, directory: Pa
     release, manifest = published.release, published.release.manifest
     with open_release(release) as connection:
         results, warnings = summary.results(connection, manifest.kind), summary.warnings(connection, manifest.kind)
+        passed = manifest.kind == "validation" and not alert
+        verdict = summary.validation_verdict(connection) if passed else ""
     report = directory / "releases" / release.id / release.report.name
     if as_json:
         print_json(
@@ -134,6 +136,8 @@ def _summarise(published: Published, alert: NeedsAttention | None, directory: Pa
         print(f"\n{heading}:\n")
         blank = [name for at, name in enumerate(results.columns) if all(row[at] is None for row in results.values)]
         print_table(results.without(blank), indent="  ")
+    if verdict:
+        print(f"\n{plain(verdict)}")
     print_warnings(warnings.values, f'loadbook query {quoted(directory)} "from findings"')
     print(f"\nPublished release {release.id}. {_steps(published)}")
     print(f"  Report:     {report}\n  Warehouse:  {directory / 'warehouse.duckdb'}")

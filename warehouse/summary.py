@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
+from ..common.wording import count
 from .connect import open_release
 from .releases import Release
 from .schema import statement
@@ -96,6 +97,7 @@ def validation_outcome(release: Release) -> tuple[int, str]:
     """The exit code of a validation (0, 3 over its threshold, 4 stale) and the reasons for it."""
     with open_release(release) as connection:
         rows = Rows.of(connection, "select territory, over_threshold, stale, reason from validation_status").values
+        suspect = feed_warning(connection, len(rows) > 1) if any(row[1] for row in rows) else []
     if not rows:
         return (
             4,
@@ -104,4 +106,29 @@ def validation_outcome(release: Release) -> tuple[int, str]:
     reasons = [f"{name}: {reason}" if len(rows) > 1 else reason for name, over, stale, reason in rows if over or stale]
     exit_code = 3 if any(row[1] for row in rows) else 4 if reasons else 0
     more = [f"{len(reasons) - 10} more are in validation_status."] if len(reasons) > 10 else []
-    return exit_code, "\n".join(reasons[:10] + more)
+    return exit_code, "\n".join(reasons[:10] + more + suspect)
+
+
+def feed_warning(connection: DuckDBPyConnection, names_territory: bool) -> list[str]:
+    """A miss may be the feed's, and not the forecast's."""
+    lines = []
+    for territory, code, subject, message in Rows.of(
+        connection, over_ranked_findings(statement("feed_warning"))
+    ).values:
+        case = ", ".join(filter(None, [code, territory if names_territory else "", subject]))
+        lines.append(f"Check the inputs too. The run also warns ({case}): {message}")
+    return lines
+
+
+def validation_verdict(connection: DuckDBPyConnection) -> str:
+    """For a validation that passed."""
+    query = "select territory, mape_pct, months_compared from validation_status order by mape_pct desc nulls last, 1"
+    rows = Rows.of(connection, query).values
+    if not rows or rows[0][1] is None:
+        return "Passed, but no month of total sales could be compared, so there is no MAPE."
+    territory, mape_pct, months = rows[0]
+    where = f" in {territory}, the highest of {len(rows)} territories" if rows[1:] else ""
+    return (
+        f"Passed: no error is past a limit in `validation`. The MAPE of total sales is {mape_pct:.2f}% over "
+        f"{count(months, 'month')}{where}."
+    )

@@ -7,7 +7,9 @@ select
     first(territory order by place) as territory,
     first(size_pct order by place) as size_pct,
     first(class_share_pct order by place) as class_share_pct,
-    list({'territory': territory, 'subject': subject, 'size_pct': size_pct} order by place)[2:4] as next_largest
+    list({'territory': territory, 'subject': subject, 'size_pct': size_pct, 'scenario': scenario} order by place)[2:4] as next_largest,
+    first(scenario order by place) as scenario,
+    first(evidence order by place) as evidence
 from ranked_findings
 where severity = 'warning' and flow = ?
 group by code
