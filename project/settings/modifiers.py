@@ -261,7 +261,11 @@ class Electrification(_Tabled):
     @model_validator(mode="after")
     def _shares_fit(self) -> Self:
         if self.heating_share + self.cooling_share > 1 + 1e-9:
-            raise ValueError("`heating_share` and `cooling_share` add up to more than 1")
+            heating, cooling = (
+                f"`{key}` ({getattr(self, key):g}{'' if key in self.model_fields_set else ' by default'})"
+                for key in ("heating_share", "cooling_share")
+            )
+            raise ValueError(f"{heating} and {cooling} add up to more than 1. Set both, to a sum of 1 or less")
         return self
 
 

@@ -85,7 +85,8 @@ def _capacity(context: Context, layer: str, spec: Solar, record: Record) -> tupl
     units, known = filled(record.units), np.flatnonzero(np.isfinite(record.capacity_mw) & (record.units > 0))
     if not len(known):
         if spec.system_kw is None:
-            raise context.error(layer, "its adoption has no `capacity_mw`. Add that column, or set `system_kw`.")
+            remedy = "Set `system_kw`, or give its `units` and `capacity_mw` in the `adoption` input."
+            raise context.error(layer, f"nothing says how large a system is. {remedy}")
         return units * spec.system_kw / 1000, spec.system_kw
     capacity_mw = units * np.interp(np.arange(len(units)), known, record.capacity_mw[known] / units[known])
     since = max(known[-1] - _RECENT_MONTHS, known[0])
