@@ -37,8 +37,12 @@ class Finding:
 def size_text(size_pct: float | None, class_share_pct: float | None = None) -> str:
     """A finding's size in words or, failing that, the size of the class that it is about."""
     if size_pct is not None:
-        return "under 0.1% of sales" if size_pct < 0.1 else f"{size_pct:,.{int(size_pct < 10)}f}% of sales"
-    return "" if class_share_pct is None else f"a class with {size_text(class_share_pct)}"
+        return f"{_of_sales(size_pct)} at stake"
+    return "" if class_share_pct is None else f"a class with {_of_sales(class_share_pct)}"
+
+
+def _of_sales(pct: float) -> str:
+    return "under 0.1% of sales" if pct < 0.1 else f"{pct:,.{int(pct < 10)}f}% of sales"
 
 
 @dataclass

@@ -12,6 +12,8 @@ from .sums import Ledger
 
 _NAMED_SLACK = 1e-3
 """What is called a total may be off by this share, as when a small adjustment is in no class."""
+_SHORT_CHANCE = 1e-3
+"""A match of one or two months is a total if luck would give it less often than this."""
 _BLANK = ("", WHOLE_CLASS)
 
 TOTAL = "Totals were left out, since their parts are given."
@@ -109,6 +111,8 @@ class Sorting:
             self._leave(series, TOTAL, parts)
         elif parts.sum() > 1 and ledger.is_beyond_chance(series, parts):
             self._leave(series, SUM, parts)
+        elif parts.sum() > 1 and ledger.compare(series, parts)[0].sum() < 3:
+            return self._try_as_short_sum(series, parts, pool)
         else:
             return self._try_as_sum_of_shares(series, parts)
         if (differ := ledger.compare(series, parts, slack)[1]).any():
@@ -149,6 +153,17 @@ class Sorting:
             self._leave(series, TOTAL, scope)
             if (differ := ledger.compare(series, scope, _NAMED_SLACK)[1]).any():
                 self.verdict.doubts.append(Doubt(series, scope, differ))
+
+    def _try_as_short_sum(self, series: int, parts: np.ndarray, pool: np.ndarray) -> None:
+        """A month or two will do if many digits match. With few, a newcomer that equals all the rest is in doubt."""
+        given = self.ledger.given
+        others = pool & given[:, given[series]].any(axis=1)
+        is_of_all = (others <= parts).all()
+        chance = self.ledger.chance_of_short_match(series, parts, 1 if is_of_all else 2.0 ** min(others.sum(), 99))
+        if chance < _SHORT_CHANCE:
+            self._leave(series, SUM, parts)
+        elif is_of_all and given[series].sum() < 3 and given[parts].any(axis=0).argmax() < given[series].argmax():
+            self.verdict.doubts.append(Doubt(series, parts))
 
     def _try_as_sum_of_shares(self, series: int, parts: np.ndarray) -> None:
         """Fixed shares of one figure can add up by chance: 50, 30 and 20 per cent do."""

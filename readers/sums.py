@@ -126,6 +126,17 @@ class Ledger:
             ratio = max(ratio, self.values[total, agree].std() / tolerance)
         return bool(ratio > 3 and agree.sum() * np.log(ratio) > 3 + parts.sum() * np.log(len(self.values)))
 
+    def chance_of_short_match(self, total: int, parts: np.ndarray, sets_tried: float) -> float:
+        """How likely one of so many sets is to match to the last digit, in the one or two months that can be judged.
+
+        NaN if there are more months, or the match is not that close.
+        """
+        agree, differ = self.compare(total, parts, slack=1e-9)
+        if differ.any() or not 0 < agree.sum() < _CHANCE_MONTHS:
+            return np.nan
+        width = 2 * self.tolerance(total, parts, slack=1e-9)[agree] / np.abs(self.values[total, agree])
+        return float(sets_tried * width.prod())
+
     def _own_movement(self, total: int, parts: np.ndarray, months: np.ndarray) -> float:
         """How far the parts usually are from fixed shares of the total: the second farthest, since it takes two."""
         whole, each = self.values[total, months], self.values[parts][:, months]

@@ -16,8 +16,12 @@ Acceptable = Literal[
     "load_scale",
     "load_sign",
     "peak_scale",
+    "sales_cumulative",
+    "sales_load_mismatch",
+    "sales_multiplied",
     "sales_scale",
     "sales_sign",
+    "sales_stuck",
     "stray_month",
     "temperature_celsius",
 ]

@@ -91,11 +91,19 @@ select
         if(times > 2, format('{:,.1f} times', times), format('{:.0f}% {}', abs(break_pct), if(times > 1, 'above', 'below'))),
         if(months = 12, 'the last twelve months', 'a year before'),
         forecast_mwh, last_year_mwh, leading_class,
-        if(
-            abs(forecast_mwh - last_three_mwh) <= 0.1 * last_three_mwh,
-            'The last three months of bills are near the new level already: check that their change is real.',
-            'The last three months of bills are not at that level either: check the class''s equation, drivers and newest sales.'
-        )
+        case
+            when abs(forecast_mwh - last_three_mwh) <= 0.1 * last_three_mwh
+                then 'The last three months of bills are near the new level already: check that their change is real.'
+            when sign(break_pct) * (last_three_mwh - last_year_mwh) > 0.1 * last_year_mwh
+                then format(
+                    'The last three months of bills have moved that way too, on average to a rate of {:,.0f} MWh: check that their change is real.',
+                    last_three_mwh
+                )
+            else format(
+                'The last three months of bills average a rate of {:,.0f} MWh: check the class''s equation, drivers and newest sales.',
+                last_three_mwh
+            )
+        end
     ) as message
 from breaks
 join classes using (territory, scenario)

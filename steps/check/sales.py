@@ -7,6 +7,7 @@ from ...models.sales.off_season import off_season
 from ...project.settings import ForecastSettings
 from .arrays import Columns, by_group, log_of_positive, median, run_lengths, shifted, values, window
 from .grid import SalesGrid
+from .newest import feed_slips
 from .sizes import size_columns
 from .transfers import transfers
 from .units import sales_scale
@@ -34,6 +35,7 @@ def sales_columns(frame: pd.DataFrame, _: ForecastSettings) -> Columns:
             np.maximum(run_lengths(negative), 2 * run_lengths(series.in_all_classes(negative)))
         ),
         **moved.columns,
+        **feed_slips(series, scale != 1),
         **_history(series, totals),
         **_odd_months(series),
         **_customers(series),
@@ -125,6 +127,11 @@ def _reclassified(grid: SalesGrid) -> Columns:
 def _last_month(series: SalesGrid, totals: SalesGrid) -> Columns:
     """The share of the territory's last month that seems to be billed, where that is clearly not all of it."""
     is_last = series.month == series.in_territory(series.last, np.maximum)[series.group]
+    # A series with no sales in that month says nothing of how fully the others are billed.
+    is_absent = (series.last < series.in_territory(series.last, np.maximum))[series.group]
+    if is_absent.any():
+        amounts = {name: np.where(is_absent, np.nan, values(series.frame, name)) for name in ("sales_mwh", "customers")}
+        totals = SalesGrid(series.frame.assign(**amounts), ["territory"])
     share = np.fmin(_billed_share(totals, swings=3), _billed_share(series, swings=6))
     columns = {}
     if "cycle" in series.frame:

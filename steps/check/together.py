@@ -27,7 +27,7 @@ def check_together(settings: ForecastSettings, inputs: Mapping[str, pd.DataFrame
         if "degree_days" in inputs and "weather" not in inputs:
             findings += degree_days_fit_sales(sales, inputs["degree_days"])
         if "hourly_load" in inputs:
-            findings += sales_follow_load(sales, inputs["hourly_load"], settings.timezone)
+            findings += sales_follow_load(sales, inputs["hourly_load"], settings)
     return Output(findings=findings)
 
 

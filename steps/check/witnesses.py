@@ -3,11 +3,14 @@
 import numpy as np
 import pandas as pd
 
+from ...common.errors import InputError
 from ...common.findings import Finding
 from ...common.wording import count
 from ...models.calendar.periods import first_days, month_text
+from ...project.settings import ForecastSettings
 from .arrays import MonthGrid, group_ids, median, ticks, values
 from .degree_days import NEWEST_MONTHS, SLIPS, TWICE_CONVERTED, Seasons
+from .newest import LEAST_MULTIPLE
 from .units import find_steps
 
 FITTED_MONTHS = 60
@@ -87,11 +90,11 @@ def _of_sales(sales_mwh: np.ndarray, degree_days: np.ndarray, months: int, facto
     return evidence, 100 * moved_mwh / np.nansum(sales_mwh[:, -months:]) * months
 
 
-def sales_follow_load(sales: pd.DataFrame, hourly: pd.DataFrame, timezone: str) -> list[Finding]:
-    """A merger moves both. Where only one moves, the message says which."""
+def sales_follow_load(sales: pd.DataFrame, hourly: pd.DataFrame, settings: ForecastSettings) -> list[Finding]:
+    """A merger moves both. Where only one moves, the message says which, and a leap in sales alone is an error."""
     sold, metered = (
         ticks(sales["month"], "M"),
-        ticks(hourly["hour_start"].dt.tz_convert(timezone).dt.tz_localize(None), "M"),
+        ticks(hourly["hour_start"].dt.tz_convert(settings.timezone).dt.tz_localize(None), "M"),
     )
     month = np.append(sold, metered)
     grid = MonthGrid(np.repeat([0, 1], [len(sold), len(metered)]), month)
@@ -107,12 +110,17 @@ def sales_follow_load(sales: pd.DataFrame, hourly: pd.DataFrame, timezone: str) 
         factor = np.exp(step.log_factor if moved == "sales" else -step.log_factor)
         message = (
             f"From {month_text(month.min() + step.months[0])}, `{moved}` is {factor:.2f} times what `{still}` and the "
-            f"years before suggest. Both are used as given. Look in `{moved}` for a change of unit or of area, or for "
+            f"years before suggest. Look in `{moved}` for a change of unit or of area, or for "
             "a part that is missing or counted twice."
         )
         evidence = "; ".join(
             f"{month_text(month.min() + at)}: sales {sales_mw[at]:,.1f} MW on average, load {load_mw[at]:,.1f}"
             for at in step.months[:6]
         )
+        if moved == "sales" and factor > LEAST_MULTIPLE and "sales_load_mismatch" not in settings.checks.accept:
+            raise InputError(
+                f"sales: {message}\n  {evidence}\n"
+                "If the data is right, add `checks: {accept: [sales_load_mismatch]}` to loadbook.yaml."
+            )
         findings.append(Finding("sales_load_mismatch", message, moved, evidence, size_pct=100 * (1 - 1 / factor)))
     return findings

@@ -121,6 +121,13 @@ def compare_sales(
         result.lacking.append(f"The last two sales months have nothing for {', '.join(classes[behind])}.")
     elif not whole.any():
         result.lacking.append(f"No month after {origin:%Y-%m} is fully billed for every class yet.")
+    # The last month may still be coming in. An earlier one that a class lacks is a hole in the feed.
+    holes = (~np.isnan(forecast_mwh) & ~billed & ~idle & (expected & ~behind)[:, None])[:, :last]
+    result.lacking += [
+        f"Sales of {spans_text(months[:last][own], 'M')} have nothing for {name}, so the total is not compared there."
+        for name, own in zip(classes, holes, strict=True)
+        if own.any()
+    ]
     return result
 
 

@@ -9,6 +9,7 @@ pytestmark = pytest.mark.xdist_group("gate")
 
 SETTINGS = """\
   customers: {kind: latest}
+checks: {accept: [sales_multiplied]}
 territories:
   soars: &reads_jobs
     classes: {commercial: {sales: {target: sales_mwh / customers / jobs, formula: hdd + cdd}}}

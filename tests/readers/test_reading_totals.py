@@ -261,3 +261,17 @@ def test_copies_of_rows_are_left_for_the_checks(read):
     once = long(*(("", *pair) for pair in THREE), header=("Region", "Class"))
     frame, findings = read(pd.concat([once, once]))
     assert len(frame) == 2 * len(once) and "totals_skipped" not in findings
+
+
+@pytest.mark.parametrize("months", [1, 2, 3])
+@pytest.mark.parametrize("summed", [ALL, COM + LP], ids=["all", "two"])
+def test_a_total_that_starts_in_the_newest_months(read, months, summed):
+    frame, findings = read(long(*THREE, ("RETAIL", np.where(np.arange(36) >= 36 - months, summed, np.nan))))
+    assert_parts(frame, THREE)
+    assert "RETAIL" in findings["totals_skipped"].evidence
+
+
+def test_a_newcomer_that_equals_the_rest_in_round_figures_is_in_doubt(read):
+    classes = [(name, np.round(values, -6)) for name, values in THREE]
+    with pytest.raises(InputError, match=r"RETAIL.*may count it twice"):
+        read(long(*classes, ("RETAIL", np.where(np.arange(36) == 35, total(classes), np.nan))))

@@ -39,17 +39,18 @@ def test_the_summary_leads_with_the_break_and_then_the_largest(release, capsys):
     assert kinds.columns[:4] == ["code", "count", "subject", "message"]
     print_break(kinds.values[1:])
     print_break(kinds.values)
-    lead = "Check first: the forecast breaks from history (small, 11% of sales). The first warning says how."
+    lead = "Check first: the forecast breaks from history (small, 11% of sales at stake). The first warning says how."
     assert capsys.readouterr().out.strip() == lead
     print_warnings(kinds.values, "the query")
     lines = [" ".join(item.split()) for item in capsys.readouterr().out.split("  - ")[1:]]
     assert lines == [
-        "forecast_breaks_from_history: small, 11% of sales: It breaks <b>.",
-        "gap: small, residential, 30% of sales: A gap.",
-        "jump (2 times): big, residential, 10% of sales: In big. Next: small, residential, 15% of sales.",
+        "forecast_breaks_from_history: small, 11% of sales at stake: It breaks <b>.",
+        "gap: small, residential, 30% of sales at stake: A gap.",
+        "jump (2 times): big, residential, 10% of sales at stake: In big. "
+        "Next: small, residential, 15% of sales at stake.",
         "level_shift: big, residential.sales, a class with 70% of sales: Shifted.",
         "unsized: big: Unsized.",
-        "slight: big, 0.2% of sales: Slight.",
+        "slight: big, 0.2% of sales at stake: Slight.",
     ]
 
 

@@ -188,6 +188,12 @@ ALL = slice(None)
 DERIVED_FAULTS = {
     "sales": {
         "other_unit": put(slice(12, 23), sales_mwh=times(1000)),
+        "columns_swapped": lambda frame: frame.mask(
+            frame.month >= "2023-10", swapped("sales_mwh", "customers")(frame), axis=0
+        ),
+        "cumulative": put([58, 59, 118, 119], sales_mwh=lambda mwh: mwh + np.tile([1000, 2000], 2)),
+        "multiple": put([59, 119], sales_mwh=times(2), customers=times(2)),
+        "stuck": put(slice(56, 59), sales_mwh=1001.5),
         "renamed": moved_to("flats", slice(57, 59), 1),
         "folded": moved_to("shops", slice(57, 59), 1),
         "split": moved_to("flats", slice(57, 59), 0.4),

@@ -159,6 +159,10 @@ def test_metered_load_is_a_witness(in_sales, in_load, blamed):
         "sales": scaled(SALES, lately(SALES, 3), sales_mwh=in_sales),
         "hourly_load": scaled(hourly, hours >= "2023-10-01", load_mw=in_load),
     }
-    found = check_together(Settings(timezone="UTC"), inputs).findings
+    if blamed == ["sales"]:
+        with pytest.raises(InputError, match=r"(?s)counted twice.*accept: \[sales_load_mismatch\]"):
+            check_together(Settings(timezone="UTC"), inputs)
+    accept = ["sales_load_mismatch"] * (blamed == ["sales"])
+    found = check_together(Settings(timezone="UTC", checks={"accept": accept}), inputs).findings
     assert [(one.code, one.subject) for one in found] == [("sales_load_mismatch", name) for name in blamed]
     assert all("From 2023-10" in one.message for one in found)

@@ -173,6 +173,7 @@ def test_stale_inputs():
         (validate(sales(YEAR), weather=weather(last="2018-10-31")), "2018-11 to 2018-12 lack their weather"),
         (validate(sales(YEAR[:3]), settings={"validation": {"max_sales_age_days": 75}}), "285 days"),
         (validate(sales(YEAR), forecast), "nothing for shops"),
+        (validate(pd.concat([sales(YEAR), sales(YEAR.delete(4), name="shops")]), forecast), "2018-05 have nothing for"),
     ):
         assert status(output)["stale"] and reason in status(output)["reason"]
 
