@@ -32,10 +32,10 @@ select
     customer_class,
     basis,       -- Where the class's shape comes from, as in `class_peaks`
     energy_mwh,  -- Net energy for load [MWh]
-    cp1_mw,      -- 1 CP: load at the peak of the system's highest month [MW]
+    cp1_mw,      -- 1 CP: expected load at the peak of the system's highest month [MW]
     cp4_mw,      -- 4 CP: the mean at the peaks of its four highest months [MW]
     cp12_mw,     -- 12 CP: the mean at all twelve monthly peaks [MW]
-    ncp_mw,      -- NCP: the class's own highest hour [MW]
+    ncp_mw,      -- NCP: the class's own highest hour, as expected in its highest month [MW]
     100 * energy_mwh / nullif(sum(energy_mwh) over classes, 0) as energy_pct,  -- The class's share of energy [%]
     100 * cp1_mw / nullif(sum(cp1_mw) over classes, 0) as cp1_pct,     -- Its share of 1 CP [%]
     100 * cp4_mw / nullif(sum(cp4_mw) over classes, 0) as cp4_pct,     -- Its share of 4 CP [%]

@@ -13,7 +13,7 @@ from ...models.load.extremes import UNKNOWN_HOUR, Extremes
 from .hours import ClassHours
 from .layers import Layers
 from .months import Months
-from .peaks import Peaks, as_in_the_hours
+from .peaks import Peaks, reconciled
 from .simulation import simulated_extremes
 
 _SIZES = ("peak_mw", "minimum_mw", "bundled_mw", "own_mw")
@@ -55,9 +55,12 @@ def with_flexible_load(layers: Layers, months: Months, firm: Peaks, findings: li
     cases, paths = _moved(firm.cases, before, after), None
     if system.load_mw is None:
         cases = replace(cases, minimum_mw=firm.cases.minimum_mw)
+    if system.paths is None:
+        return Peaks(cases, None, hours, flexible_room_mw=room_mw)
+    flexed, expected = simulated_extremes(layers, layers.area, layers.bundled)
+    cases = replace(cases, bundled_mw=cases.bundled_mw + expected.bundled_mw(cases.peak_mw[0]) - cases.bundled_mw[0])
     if firm.paths is not None:
-        paths = simulated_extremes(layers, layers.area, layers.bundled)
-        paths = as_in_the_hours(paths.cases(), paths, hours, system.is_observed).paths
+        paths = reconciled(flexed.cases(), flexed, hours, expected, system.is_observed).paths
         assert paths is not None
         paths = _up_to_the_hours(paths, cases.peak_mw[0], months.year[months.forecast])
         simulated = paths.cases()
@@ -68,7 +71,7 @@ def with_flexible_load(layers: Layers, months: Months, firm: Peaks, findings: li
             )
         )
         cases = cases.at_peaks(np.maximum.accumulate(cases.peak_mw))
-    return Peaks(cases, paths, hours, room_mw)
+    return Peaks(cases, paths, hours, expected, room_mw)
 
 
 def _called(layers: Layers, load_mw: np.ndarray) -> np.ndarray:

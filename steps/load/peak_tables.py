@@ -62,7 +62,10 @@ def peak_tables(layers: Layers, months: Months, services: Services, peaks: Peaks
 
 
 def _class_peaks(peaks: Peaks) -> tuple[np.ndarray, np.ndarray]:
-    """Coincident and non-coincident, by class and month. Where the hours miss the 1-in-2 peak they are scaled to it."""
+    """Coincident and non-coincident, by class and month. Without a simulation they are read off the hours, scaled to
+    the 1-in-2 peak where those miss it."""
+    if peaks.expected is not None:
+        return peaks.expected.class_mw(peaks.cases.peak_mw[0])
     load_mw, starts = peaks.hours.load_mw, peaks.hours.starts
     coincident_mw = load_mw[:, highest_places(load_mw.sum(axis=0), starts)]
     shown_mw = coincident_mw.sum(axis=0)

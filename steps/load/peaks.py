@@ -8,6 +8,7 @@ from ...common.findings import Finding
 from ...models.load.extremes import UNKNOWN_HOUR, Extremes
 from ...models.load.load_factors import steady_pattern
 from ...models.load.raking import rake_hours
+from .expected_peaks import ExpectedPeaks
 from .hours import ClassHours, blend_mw, class_hours
 from .layers import Layers
 from .months import Months
@@ -25,6 +26,8 @@ class Peaks:
     """By simulated year, if that is where the cases come from."""
     hours: ClassHours
     """Of the 1-in-2 case."""
+    expected: ExpectedPeaks | None = None
+    """The classes' peaks, wherever load can be simulated."""
     flexible_room_mw: np.ndarray | None = None
     """By month: the most that flexible load could take off the peak, before an hour that is not called sets it."""
 
@@ -33,7 +36,7 @@ def forecast_peaks(
     layers: Layers, months: Months, rules: PeakRules | None, prior_mw: np.ndarray | None, findings: list[Finding]
 ) -> Peaks:
     """`rules` is None for a simulation. `prior_mw` has the classes' hours before modifiers, where there are any."""
-    system, paths = layers.classes.system, None
+    system, paths, expected = layers.classes.system, None, None
     if prior_mw is None:
         assert rules is not None
         days_mw, peak_mw, minimum_mw = _by_rule(layers, months, rules)
@@ -49,10 +52,10 @@ def forecast_peaks(
         prior_mw = rake_hours(prior_mw, classes_mw, layers.classes.energy_mwh, system.clock.first_hours)
         cases = on_own_hours(layers, prior_mw, peak_mw, minimum_mw)
     else:
-        paths = simulated_extremes(layers, layers.area.firm, layers.bundled and layers.bundled.firm)
+        paths, expected = simulated_extremes(layers, layers.area.firm, layers.bundled and layers.bundled.firm)
         cases = paths.cases()
         if rules is not None:  # Another method gives the peak, and the simulation gives what the layers do to it.
-            before = simulated_extremes(layers, layers.metered, None).cases() if layers.change_hours else cases
+            before = simulated_extremes(layers, layers.metered, None)[0].cases() if layers.change_hours else cases
             _, peak_mw, minimum_mw = _by_rule(layers, months, rules)
             peak_mw = np.maximum.accumulate(peak_mw + cases.peak_mw - before.peak_mw)
             cases = replace(cases.at_peaks(peak_mw), minimum_mw=minimum_mw + cases.minimum_mw - before.minimum_mw)
@@ -63,7 +66,7 @@ def forecast_peaks(
         blend_mw(layers, layers.area, prior_mw), energy_mwh, cases.peak_mw[0], cases.minimum_mw[0]
     )
     hours = class_hours(layers, prior_mw, load_mw)
-    return as_in_the_hours(cases, paths, hours, system.is_observed)
+    return reconciled(cases, paths, hours, expected, system.is_observed)
 
 
 def _by_rule(layers: Layers, months: Months, rules: PeakRules) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -89,24 +92,31 @@ def _by_rule(layers: Layers, months: Months, rules: PeakRules) -> tuple[np.ndarr
     return days_mw.reshape(len(days_mw), -1), peak_mw, minimum_mw
 
 
-def as_in_the_hours(cases: Extremes, paths: Extremes | None, hours: ClassHours, is_observed: np.ndarray) -> Peaks:
-    """The 1-in-2 case takes its hour and its bundled shares from the forecast's hours, so that the tables agree.
+def reconciled(
+    cases: Extremes, paths: Extremes | None, hours: ClassHours, expected: ExpectedPeaks | None, is_observed: np.ndarray
+) -> Peaks:
+    """The 1-in-2 case takes its hour from the forecast's hours, and its bundled load from the classes' peaks.
 
-    The other cases, and the paths, keep their differences from it.
+    Those are `expected`, or without a simulation are in the hours. The other cases, and the paths, keep their
+    differences from it.
     """
     shown = Extremes.of(hours.load_mw.sum(axis=0)[None], hours.bundled_mw.sum(axis=0)[None], hours.starts, hours.hour)
-
-    def moved(extremes: Extremes) -> Extremes:
-        shifted = {}
+    peak_mw, shifts = cases.peak_mw[0], {}
+    if expected is not None:
+        shifts["bundled_mw"] = _share(expected.bundled_mw(peak_mw) - cases.bundled_mw[0], peak_mw)
+    else:
         for name in ("bundled_mw", "own_mw"):
             there, here = (_share(getattr(each, name)[0], each.peak_mw[0]) for each in (shown, cases))
-            shifted[name] = getattr(extremes, name) + extremes.peak_mw * np.where(is_observed, 0, there - here)
+            shifts[name] = np.where(is_observed, 0, there - here)
+
+    def moved(extremes: Extremes) -> Extremes:
+        shifted = {name: getattr(extremes, name) + extremes.peak_mw * shift for name, shift in shifts.items()}
         return replace(extremes, **shifted)
 
     peak_hour, own_hour = cases.peak_hour.copy(), cases.own_hour.copy()
     for hour, published in ((peak_hour, shown.peak_hour), (own_hour, shown.own_hour)):
         hour[0] = np.where(is_observed & (hour[0] != UNKNOWN_HOUR), hour[0], published[0])
-    return Peaks(replace(moved(cases), peak_hour=peak_hour, own_hour=own_hour), paths and moved(paths), hours)
+    return Peaks(replace(moved(cases), peak_hour=peak_hour, own_hour=own_hour), paths and moved(paths), hours, expected)
 
 
 def _share(part_mw: np.ndarray, whole_mw: np.ndarray) -> np.ndarray:

@@ -39,16 +39,17 @@ def test_the_same_assumptions_give_the_same_tables_as_base_or_scenario(published
         pd.testing.assert_frame_equal(api.query(copy, query, ["changed"]), api.query(published, query, ["base"]))
 
 
-def test_the_allocators_are_those_of_the_hours(published):
-    hourly = api.query(published, "from class_hourly").pivot(
-        index=["month", "hour_start"], columns="customer_class", values="load_mw"
-    )
-    at_peaks = hourly.loc[hourly.sum(axis=1).groupby("month").idxmax()]
+def test_the_allocators_are_those_of_the_months(published):
+    months = api.query(published, "from class_peaks").pivot(index="month", columns="customer_class")
+    at_peaks = months["coincident_peak_mw"]
     ranked = at_peaks.loc[at_peaks.sum(axis=1).sort_values(ascending=False).index]
     found = api.query(published, "from class_allocators order by customer_class")
     for column, expected in (("cp1_mw", ranked[:1]), ("cp4_mw", ranked[:4]), ("cp12_mw", ranked)):
         assert found[column].to_numpy() == pytest.approx(expected.mean(), rel=1e-4)
-    assert found["ncp_load_factor"].to_numpy() == pytest.approx(hourly.mean() / hourly.max(), rel=1e-4)
+    hourly = api.query(published, "from class_hourly").groupby("customer_class")["load_mw"]
+    load_factor = hourly.mean() / months["noncoincident_peak_mw"].max()
+    assert found["ncp_load_factor"].to_numpy() == pytest.approx(load_factor, rel=1e-4)
+    assert found["ncp_mw"].to_numpy() == pytest.approx(hourly.max(), rel=0.05)
     assert found["cp4_pct"].sum() == pytest.approx(100)
 
 
@@ -58,8 +59,8 @@ def scaled(function, factor):
 
 def flattened(function):
     def without_peak(*arguments):
-        found = function(*arguments)
-        return found.at_peaks(0.6 * found.peak_mw)
+        found, by_class = function(*arguments)
+        return found.at_peaks(0.6 * found.peak_mw), by_class
 
     return without_peak
 
