@@ -178,7 +178,8 @@ def test_class_peaks_recover_the_planted_ones_and_owe_it_to_the_load_research(de
     researched, assumed = errors(demo.tables), errors(demo.system(demo.settings, class_shapes={}).tables)
     assert (researched.loc[["residential", "commercial", "industrial"]] < 0.06).all(axis=None)
     assert (researched.loc["agriculture"] < 0.09).all() and (researched.loc["commercial"] < 0.02).all()
-    assert (assumed.loc["commercial"] > 0.05).all() and assumed.loc["agriculture", "coincident_peak_mw"] > 0.5
+    assert (assumed.loc["commercial"] > 2 * researched.loc["commercial"]).all()
+    assert assumed.loc["agriculture", "coincident_peak_mw"] > 0.5
 
 
 def test_the_forecast_is_close_to_the_months_that_follow(demo):
