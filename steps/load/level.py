@@ -7,10 +7,11 @@ import numpy as np
 
 from ...common.errors import InputError
 from ...common.findings import Finding
-from ...common.names import fold, lookup, suggest
+from ...common.names import lookup
 from ...models.calendar.periods import group_means
 from ...models.load.losses import LossFunction
 from ...project.settings.system import LossSettings
+from ..territories import require_classes
 from .model import LoadModel
 from .months import Months
 
@@ -128,14 +129,11 @@ def _class_factors(
 ) -> np.ndarray:
     """Load for each MWh at a class's meters. Where the system's losses are known, unlisted classes have the rest."""
     factors, is_listed = np.full(len(classes), 1 / (1 - physical)), np.zeros(len(classes), bool)
+    require_classes("losses.by_class", settings.by_class, classes, elsewhere)
     for name, ratio in settings.by_class.items():
         at = lookup({name: at for at, name in enumerate(classes)}, name)
         if at is not None:
             factors[at], is_listed[at] = 1 / (1 - settings.of_net_energy(ratio)), True
-        elif fold(name) not in elsewhere:
-            raise InputError(
-                f"loadbook.yaml, losses.by_class: there is no class `{name}` in the sales. {suggest(name, classes)}"
-            )
     if is_known and is_listed.any() and not is_listed.all():
         left_mwh = mix_mwh.sum() / (1 - physical) - mix_mwh[is_listed] @ factors[is_listed]
         rest = 1 - mix_mwh[~is_listed].sum() / max(left_mwh, 1e-9)
