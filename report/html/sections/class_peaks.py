@@ -83,8 +83,8 @@ def _allocators(classes: list[Row]) -> Table:
     rows.append(["All classes", "", *(number(total, places) for total in totals), *["100.0%"] * len(_SHARES), ""])
     header = ["", "Rests on", "1 CP, MW", "NCP, MW", *_SHARES.values(), "NCP load factor"]
     note = (
-        "In 1-in-2 weather, with losses. CP is a class's load at the system's peak: in its highest month, its four "
-        "highest or all twelve. NCP is the class's own highest hour. The annual peak may be above the highest "
-        "month's, since it falls in different months in different years."
+        "In 1-in-2 weather, with losses. CP is a class's expected load at the system's peak: in its highest month, "
+        "its four highest or all twelve. NCP is the class's own highest hour. The annual peak may be above "
+        "the highest month's, since it falls in different months in different years."
     )
     return Table(f"Allocators, {classes[0]['year']}", header, rows, 2, totals=[len(classes)], note=note)
