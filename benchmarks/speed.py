@@ -30,6 +30,7 @@ from loadbook.warehouse.releases import find_release
 HERE = Path(__file__).parent
 LOADBOOK = [sys.executable, "-P", "-m", "loadbook.cli"]
 FLOOR = [sys.executable, "-P", str(HERE / "floor.py")]
+PATIENCE = "PREFECT_SERVER_EPHEMERAL_STARTUP_TIMEOUT_SECONDS"
 HEAVY = {"numpy", "pandas", "duckdb", "pyarrow", "pydantic", "prefect", "great_expectations", "statsmodels", "yaml"}
 
 Row = tuple[str, str, str, bool]
@@ -39,7 +40,7 @@ Row = tuple[str, str, str, bool]
 class Benchmark:
     def __init__(self, scratch: Path, state: Path, panel: Path, peers: Path | None, repeats: int) -> None:
         self.scratch, self.one, self.many, self.peers, self.repeats = scratch, state, panel, peers, repeats
-        self.environment = {"PREFECT_HOME": str(scratch / "prefect")}
+        self.environment = {"PREFECT_HOME": str(scratch / "prefect"), PATIENCE: "180"}
         self.floor: Usage | None = None
 
     def median(
