@@ -27,7 +27,9 @@ def connection():
 
 def test_a_warning_names_its_scenario_and_evidence(connection, capsys):
     print_warnings(summary.warnings(connection, "forecast").values, "")
-    assert "old_gap: east, scenario plain, 50% of sales: A gap. [2009-03]" in " ".join(capsys.readouterr().out.split())
+    assert "old_gap: east, scenario plain, 50% of sales at stake: A gap. [2009-03]" in " ".join(
+        capsys.readouterr().out.split()
+    )
 
 
 def test_an_alert_names_the_largest_warning_that_the_forecast_lacked(connection):

@@ -1,6 +1,6 @@
 """A portfolio's bridge from its signed forecast, against sums worked by hand from the tables in conftest.py."""
 
-from loadbook.report.html.data import Tables
+from loadbook.report.html.data import Queries
 from loadbook.report.html.document import Table
 from loadbook.report.html.sections import bridge
 from loadbook.warehouse.connect import open_release
@@ -11,7 +11,7 @@ def test_a_portfolio_is_bridged_in_the_territories_and_years_that_both_have(plan
     release = plant_release(("north", "south", "bought"), extra_mwh=100)
     made = bridge.Bridge(bridge.Earlier(signed), release)
     with open_release(release) as connection:
-        territories = Tables(connection).territories()
+        territories = Queries(connection).territories()
         (section,) = made.sections(territories)
         assert "in the 2 territories that both have" in section.blocks[0].text
         sales = next(block for block in section.blocks if isinstance(block, Table))
