@@ -28,8 +28,10 @@ def hourly(state: Path, scratch: Path, count: int) -> Path:
 
 
 def _copy(rows: pd.DataFrame, number: int) -> pd.DataFrame:
-    scaled = rows.columns.intersection(["sales_mwh", "load_mw", "value", "hdd"])
-    return rows.assign(territory=f"T{number}", **{name: (rows[name] * (1 + number / 1000)).round(2) for name in scaled})
+    """Degree days differ only a little, so that they stay possible."""
+    steps = {"sales_mwh": 1e-3, "load_mw": 1e-3, "value": 1e-3, "hdd": 2e-5}
+    scaled = {name: (rows[name] * (1 + number * step)).round(2) for name, step in steps.items() if name in rows}
+    return rows.assign(territory=f"T{number}", **scaled)
 
 
 def scenarios(count: int) -> str:
