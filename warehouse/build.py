@@ -14,6 +14,7 @@ from ..common.errors import LoadbookError
 from . import schema
 from .connect import connect
 
+FRUGAL_MEMORY = "1GB"
 BATCH_BYTES = 4_000_000
 """Small files are loaded together, up to this size; a larger one is streamed on its own."""
 
@@ -29,10 +30,12 @@ class Piece:
 
 
 @contextmanager
-def writing(path: Path) -> Iterator[duckdb.DuckDBPyConnection]:
+def writing(path: Path, is_frugal: bool = True) -> Iterator[duckdb.DuckDBPyConnection]:
     """A connection that writes `path` in the format that DuckDB 1.0 and later can open."""
     with connect() as connection:
-        connection.execute(f"set temp_directory = {schema.literal(path.parent / 'spill')}; set memory_limit = '1GB'")
+        connection.execute(f"set temp_directory = {schema.literal(path.parent / 'spill')}")
+        if is_frugal:
+            connection.execute(f"set memory_limit = '{FRUGAL_MEMORY}'")
         connection.execute(f"attach {schema.literal(path)} as warehouse (storage_version 'v1.0.0'); use warehouse")
         connection.execute("begin")
         yield connection
