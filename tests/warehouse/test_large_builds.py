@@ -3,6 +3,7 @@
 from small_utility import assert_same_tables, run_inline, write_project
 
 from loadbook.warehouse import build
+from loadbook.warehouse.releases import find_release
 
 
 def test_a_build_that_runs_out_of_memory_is_made_again_without_the_limit(project, tmp_path, monkeypatch):
@@ -17,4 +18,4 @@ def test_a_build_that_runs_out_of_memory_is_made_again_without_the_limit(project
     monkeypatch.setattr(build, "writing", starved)
     run_inline(other := write_project(tmp_path / "other"))
     assert attempts[:2] == [True, False]
-    assert_same_tables(project, other)
+    assert_same_tables(find_release(project), find_release(other))
