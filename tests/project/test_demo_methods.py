@@ -18,16 +18,13 @@ pytestmark = pytest.mark.xdist_group("methods")
 
 @pytest.fixture(scope="module")
 def project_of(tmp_path_factory):
-    """Great Expectations' suites are left out, since they are a third of the time and have tests of their own."""
     made = {}
 
     def project(method):
         if method not in made:
             made[method] = tmp_path_factory.mktemp(method)
             api.demo(made[method], method=method)
-            with pytest.MonkeyPatch.context() as patch:
-                patch.setattr("loadbook.steps.check.each.run_rules", lambda *_: [])
-                run_inline(made[method], months=24)
+            run_inline(made[method], months=24)
         return made[method]
 
     return project
