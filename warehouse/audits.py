@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from ..common.errors import LoadbookError
+from .connect import shed_cache
 from .schema import SQL_FOLDER, heading
 
 if TYPE_CHECKING:
@@ -33,6 +34,7 @@ def audit(connection: DuckDBPyConnection) -> None:
     """Raises an error that shows the first failing rows of every audit that has any."""
     failures = []
     for name in audit_names():
+        shed_cache(connection)
         if rows := failing_rows(connection, name):
             shown = (", ".join(f"{key}={value}" for key, value in row.items()) for row in rows[:SHOWN_ROWS])
             failures.append("\n  ".join([f"Audit {name} found {len(rows):,} rows. {promise(name)}", *shown]))

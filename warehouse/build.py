@@ -12,9 +12,10 @@ import duckdb
 
 from ..common.errors import LoadbookError
 from . import schema
-from .connect import connect
+from .connect import connect, shed_cache
 
-FRUGAL_MEMORY = "1GB"
+STREAMING_MEMORY = "1GB"
+"""Enough to pass any number of rows through. Given more, DuckDB would keep all that it has written."""
 BATCH_BYTES = 4_000_000
 """Small files are loaded together, up to this size; a larger one is streamed on its own."""
 
@@ -30,12 +31,11 @@ class Piece:
 
 
 @contextmanager
-def writing(path: Path, is_frugal: bool = True) -> Iterator[duckdb.DuckDBPyConnection]:
+def writing(path: Path) -> Iterator[duckdb.DuckDBPyConnection]:
     """A connection that writes `path` in the format that DuckDB 1.0 and later can open."""
     with connect() as connection:
         connection.execute(f"set temp_directory = {schema.literal(path.parent / 'spill')}")
-        if is_frugal:
-            connection.execute(f"set memory_limit = '{FRUGAL_MEMORY}'")
+        connection.execute(f"set memory_limit = '{STREAMING_MEMORY}'")
         connection.execute(f"attach {schema.literal(path)} as warehouse (storage_version 'v1.0.0'); use warehouse")
         connection.execute("begin")
         yield connection
@@ -125,10 +125,15 @@ def copy_table(connection: duckdb.DuckDBPyConnection, table: str, parquet: Path)
 
 
 def derive(connection: duckdb.DuckDBPyConnection, flow: str) -> None:
-    """The reconciliation: fills each of this flow's tables whose file has an `insert`."""
+    """The reconciliation: fills each of this flow's tables whose file has an `insert`.
+
+    Its joins get the memory that they need. Under a limit, DuckDB may misjudge whether they fit, and then fails.
+    """
     for relation in schema.relations("tables").values():
         if relation.insert and relation.flow == flow:
+            shed_cache(connection)
             connection.execute(relation.insert)
+    connection.execute(f"set memory_limit = '{STREAMING_MEMORY}'")
 
 
 def write_parquet(connection: duckdb.DuckDBPyConnection, table: str, folder: Path) -> None:

@@ -13,6 +13,7 @@ from . import schema
 from .releases import WAREHOUSE, Release
 
 OFFLINE: dict[str, Any] = {"autoinstall_known_extensions": False}
+KEPT_CACHE = "200MB"
 
 
 def connect(path: Path | None = None) -> duckdb.DuckDBPyConnection:
@@ -26,6 +27,11 @@ def connect(path: Path | None = None) -> duckdb.DuckDBPyConnection:
             raise
     connection.execute("set enable_progress_bar = false; set timezone = 'UTC'")
     return connection
+
+
+def shed_cache(connection: duckdb.DuckDBPyConnection) -> None:
+    """Frees what earlier queries read, which DuckDB would keep, and leaves the next one without a limit on memory."""
+    connection.execute(f"set memory_limit = '{KEPT_CACHE}'; reset memory_limit")
 
 
 def open_release(release: Release) -> duckdb.DuckDBPyConnection:

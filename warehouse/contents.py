@@ -119,17 +119,6 @@ def _require_own(contents: Contents) -> None:
 
 
 def _built(store: Store, fill: Callable[[DuckDBPyConnection], None]) -> Part:
-    """In little memory where that is enough. Thousands of territories need more, and get what DuckDB would take."""
-    import duckdb
-
-    try:
-        return _build(store, fill, is_frugal=True)
-    except (duckdb.OutOfMemoryException, duckdb.TransactionException):  # The second, if it runs out as it commits.
-        pass
-    return _build(store, fill, is_frugal=False)
-
-
-def _build(store: Store, fill: Callable[[DuckDBPyConnection], None], is_frugal: bool) -> Part:
     """A release's warehouse and Parquet files, in the store under the names that they will have."""
     from . import build, schema
 
@@ -138,7 +127,7 @@ def _build(store: Store, fill: Callable[[DuckDBPyConnection], None], is_frugal: 
     with tempfile.TemporaryDirectory(dir=scratch, ignore_cleanup_errors=True) as name:
         folder = Path(name)
         tables = [table for table in schema.relations("tables") if table != "release"]
-        with build.writing(folder / WAREHOUSE, is_frugal) as connection:
+        with build.writing(folder / WAREHOUSE) as connection:
             build.create(connection)
             fill(connection)
             for table in tables:

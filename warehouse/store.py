@@ -83,7 +83,7 @@ class Store:
     def load(self, digest: str) -> pd.DataFrame:
         import pyarrow.parquet as pq
 
-        with pq.ParquetFile(self.path(digest)) as file:
+        with pq.ParquetFile(self.path(digest), pre_buffer=False) as file:
             return file.read(use_threads=False).to_pandas(use_threads=False)
 
     def remember(self, key: str, parts: Mapping[str, Part]) -> None:

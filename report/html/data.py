@@ -12,6 +12,7 @@ import pyarrow.compute as arrow
 from duckdb import DuckDBPyConnection
 
 from ...common.names import BASE_SCENARIO
+from ...warehouse.connect import shed_cache
 from ...warehouse.summary import over_ranked_findings
 from ..named_queries import named_queries
 
@@ -46,7 +47,7 @@ class Queries:
         if query in self._rows:
             return self._rows[query].get(territory, [])
         if query not in self._packed:
-            table = self._connection.sql(_QUERIES[query]).to_arrow_table()
+            table = self._read(_QUERIES[query])
             names = table["territory"].combine_chunks().dictionary_encode()
             places = names.indices.to_numpy()
             table, counts = table.take(np.argsort(places, kind="stable")), np.bincount(places)
@@ -61,8 +62,13 @@ class Queries:
             self._series[query] = self._read_series(query)
         return self._series[query]
 
+    def _read(self, sql: str) -> pa.Table:
+        table = self._connection.sql(sql).to_arrow_table()
+        shed_cache(self._connection)
+        return table
+
     def _read_series(self, query: str) -> dict[str, dict[str, Series]]:
-        table = self._connection.sql(f"from ({_QUERIES[query]}) order by territory, name, step").to_arrow_table()
+        table = self._read(f"from ({_QUERIES[query]}) order by territory, name, step")
         if not table.num_rows:
             return {}
         territory, name = table["territory"], table["name"]

@@ -66,8 +66,10 @@ def key_columns(frame: pd.DataFrame, key: tuple[str, ...]) -> Columns:
 
 
 def with_columns(frame: pd.DataFrame, columns: Columns) -> pd.DataFrame:
-    typed = {name: column if column.dtype == object else column.astype(float) for name, column in columns.items()}
-    return pd.concat([frame, pd.DataFrame(typed, index=frame.index)], axis=1)
+    typed = {
+        name: column if column.dtype == object else column.astype(float, copy=False) for name, column in columns.items()
+    }
+    return pd.concat([frame, pd.DataFrame(typed, index=frame.index, copy=False)], axis=1)
 
 
 def _judge(

@@ -1,21 +1,22 @@
-"""A warehouse that outgrows the usual memory limit is still built."""
+"""The limit that keeps a build's memory small does not stop a large reconciliation."""
 
-from small_utility import assert_same_tables, run_inline, write_project
+from types import SimpleNamespace
 
-from loadbook.warehouse import build
-from loadbook.warehouse.releases import find_release
+import duckdb
+import pytest
+
+from loadbook.warehouse import build, schema
+
+HUNGRY = "insert into counted select len(list(range)) from range(5_000_000)"
+"""Its list of 40 MB cannot be spilled to disk."""
 
 
-def test_a_build_that_runs_out_of_memory_is_made_again_without_the_limit(project, tmp_path, monkeypatch):
-    attempts, writing = [], build.writing
-
-    def starved(path, is_frugal=None):
-        """Only the whole build, which says whether it is frugal, and not the stamp of one row."""
-        attempts.append(is_frugal)
-        monkeypatch.setattr(build, "FRUGAL_MEMORY", "2MB")
-        return writing(path, bool(is_frugal))
-
-    monkeypatch.setattr(build, "writing", starved)
-    run_inline(other := write_project(tmp_path / "other"))
-    assert attempts[:2] == [True, False]
-    assert_same_tables(find_release(project), find_release(other))
+def test_only_the_reconciliation_may_pass_the_limit(tmp_path, monkeypatch):
+    monkeypatch.setattr(build, "STREAMING_MEMORY", "20MB")
+    monkeypatch.setattr(schema, "relations", lambda _: {"counted": SimpleNamespace(insert=HUNGRY, flow="forecast")})
+    with pytest.raises(duckdb.OutOfMemoryException), build.writing(tmp_path / "warehouse.duckdb") as connection:
+        connection.execute("create table counted (size integer)")
+        build.derive(connection, "forecast")
+        reconciled = connection.execute("from counted").fetchall()
+        connection.execute(HUNGRY)
+    assert reconciled == [(5_000_000,)]
