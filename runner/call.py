@@ -1,7 +1,12 @@
 """One call of a task: reuse its stored result, or compute and store it."""
 
+import ctypes
+import gc
+import sys
 import threading
+import time
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
@@ -18,6 +23,9 @@ T = TypeVar("T")
 
 WHOLE = ""
 """The part of a task that returns one `Output`."""
+
+LARGE_STEP_SECONDS = 10
+"""After a step this long, a third of a second is spent in giving its memory back."""
 
 _one_at_a_time = threading.Lock()
 """Threads gain nothing on this work, their late imports can collide, and one step at a time bounds the memory."""
@@ -59,10 +67,13 @@ class Call:
                 "same loadbook and libraries on every worker, and restart the workers after an upgrade."
             )
         with _one_at_a_time:
+            started = time.monotonic()
             try:
                 parts = self._stored(self.function(**self.arguments))
             finally:
                 _unload(self.arguments)
+            if time.monotonic() - started > LARGE_STEP_SECONDS:
+                _give_back_memory()
         self.store.remember(self.key, parts)
         return parts
 
@@ -72,6 +83,22 @@ class Call:
         outputs = {WHOLE: made} if isinstance(made, Output) else made
         require_declared(name for output in outputs.values() for name in output.tables)
         return {name: self.store.put(output) for name, output in outputs.items()}
+
+
+class Batch:
+    """Calls of one step, made one after another. Each keeps its own stored result."""
+
+    def __init__(self, calls: list[Call]) -> None:
+        self.calls, self.step = calls, calls[0].step
+        self.label = calls[0].label + (f" and {len(calls) - 1} more" if calls[1:] else "")
+
+    def run(self, compute: Callable[[Call], dict[str, Part]] | None = None) -> list[Result | None]:
+        """None for each call that failed, which does not stop the others."""
+        results: list[Result | None] = [None] * len(self.calls)
+        for place, call in enumerate(self.calls):
+            with suppress(Exception):
+                results[place] = call.run(compute)
+        return results
 
 
 class Errand(Generic[T]):
@@ -94,3 +121,13 @@ def _unload(value: object) -> None:
     elif isinstance(value, dict | list):
         for each in value.values() if isinstance(value, dict) else value:
             _unload(each)
+
+
+def _give_back_memory() -> None:
+    """Python, Arrow and the C library each keep what they have freed, where the others and DuckDB cannot use it."""
+    import pyarrow as pa
+
+    gc.collect()
+    pa.default_memory_pool().release_unused()
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)

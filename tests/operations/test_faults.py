@@ -266,3 +266,25 @@ def test_helper_processes_give_the_same_tables_though_one_is_killed(server, star
     assert finish(run)[0] == 0
     assert not helpers[1].is_running()
     assert_same_tables(find_release(root), alone)
+
+
+def test_in_a_batch_a_step_fails_under_its_own_name_and_the_others_are_kept(server, start, tmp_path):
+    """Three territories go two to a task run, as a large portfolio's do."""
+    in_pairs = "import loadbook.runner.prefect_runner as runner\nrunner.MOST_CHAINS_APART = 2"
+    members = pd.concat([sales(f"2018-{month:02}").assign(territory=f"m{month}") for month in (3, 6, 9)])
+    unfit = "territories: {m3: {classes: {commercial: {sales: {formula: log(hdd)}}}}}"
+    root = write_project(tmp_path / "batched", sales=members, more_settings=unfit)
+    code, _, said = finish(start("run", root, server=server, before=in_pairs))
+    assert code == 2 and said.count("Step ") == 1 and 'Step "model commercial (m3)" failed' in said
+    states = {name: task["state_type"] for name, task in task_runs(server, root)[1].items() if "model" in name}
+    assert [name for name, state in states.items() if state == "FAILED"] == ["model commercial (m3)"]
+    assert len(states) == 3 + 1
+
+    write_project(root, sales=members)
+    code, out, _ = finish(start("run", root, "--json", server=server, before=in_pairs))
+    assert code == 0
+    assert [step for step in json.loads(out)["ran"] if "(m" in step] == [
+        "model commercial (m3)",
+        "modifiers, losses, peaks and hours (m3)",
+    ]
+    assert_same_tables(find_release(root), run_inline(write_project(tmp_path / "alone", sales=members)).release)
