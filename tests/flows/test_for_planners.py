@@ -38,25 +38,30 @@ LAST_BILLS = {"=east": "2022-12", "west": "2022-09", "unmetered": "2022-12"}
 @pytest.fixture(scope="module")
 def project(tmp_path_factory):
     """Its inputs are gone once it has run, so an export has only what the release kept."""
-    root = tmp_path_factory.mktemp("planners")
+    root = publish_members(tmp_path_factory.mktemp("planners"), SETTINGS, LAST_BILLS)
+    shutil.rmtree(root / "inputs")
+    return root
+
+
+def publish_members(root, settings, last_bills, **more_inputs):
     (root / "inputs").mkdir()
     mwh, hours = KEPT * world()["load_mw"].resample("MS").sum(), world()["2020":"2022"]
     bills = mwh.rename("sales_mwh").rename_axis("month").to_frame().assign(customer_class="homes", customers=1000)
     given = {
-        "sales": [bills["2019":last].reset_index().assign(territory=name) for name, last in LAST_BILLS.items()],
+        "sales": [bills["2019":last].reset_index().assign(territory=name) for name, last in last_bills.items()],
         "weather": [daily().query("'2017' <= date < '2023'").assign(station="only")],
         "hourly_load": [
             hours.assign(territory=name, hour_start=hours["hour_start"] + pd.Timedelta(hours=behind_chicago))
             for name, behind_chicago in (("=east", -1), ("west", 2))
+            if name in last_bills
         ],
     }
-    for name, frames in given.items():
+    for name, frames in (given | more_inputs).items():
         pd.concat(frames).to_parquet(root / "inputs" / f"{name}.parquet", index=False)
-    (root / "loadbook.yaml").write_text(SETTINGS)
+    (root / "loadbook.yaml").write_text(settings)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("loadbook.tasks.release._write_report", lambda *_: None)
         run_inline(root)
-    shutil.rmtree(root / "inputs")
     return root
 
 
@@ -121,6 +126,27 @@ def test_a_fiscal_year_takes_fiscal_years_of_weather(project, tmp_path):
         ("2024-06-30 15:00", "2021-06-30 15:00"),
     ):
         assert temperature_f[exported_at] == pytest.approx(world()["temperature_f"][recorded_at], abs=0.06)
+
+
+def test_flexible_load_comes_off_each_weather_years_own_highest_hours(tmp_path):
+    project = {"project": "Harbor", "mw": 20, "stage": "Signed ESA", "start": "2023-01", "flexible_share": 1}
+    settings = SETTINGS + (
+        "large_loads: {flexible_hours: 60, projects: {Harbor: {probability: 1, delay_months: 0}}}\n"
+        "scenarios: {without: {large_loads: {scale: 0}}}\n"
+    )
+    root = publish_members(tmp_path, settings, {"west": "2022-12"}, large_loads=[pd.DataFrame([project])])
+    load_mw = {}
+    for scenario in ("base", "without"):
+        file = root / f"{scenario}.parquet"
+        code, _, err = command("export", root, "--weather-years", 2024, "--scenario", scenario, "--output", file)
+        assert code == 0, err
+        load_mw[scenario] = pd.read_parquet(file).pivot(index="hour_start", columns="weather_year", values="load_mw")
+    added_mw = load_mw["base"] - load_mw["without"]
+    is_off = added_mw < added_mw.median() / 2
+    assert is_off.sum().between(55, 60).all()
+    assert load_mw["without"].rank(ascending=False)[is_off].max().max() < 80
+    assert load_mw["base"].max().tolist() == pytest.approx(load_mw["without"].max().tolist(), abs=0.2)
+    assert added_mw.mean().min() > 5
 
 
 def test_nothing_is_written_if_the_forecast_comes_out_otherwise(project, tmp_path, monkeypatch):
