@@ -4,7 +4,8 @@ import functools
 import json
 import os
 import threading
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from importlib import resources
 from typing import Any, Literal
@@ -89,8 +90,7 @@ def run_rules(rules: list[Rule], frame: pd.DataFrame, limits: Mapping[str, Any])
     """The failures in the order of `rules`. `limits` holds the values of their `$PARAMETER`s."""
     warm_up()
     columns = list(dict.fromkeys(rule.column for rule in rules if rule.column in frame))
-    with _ONE_AT_A_TIME:
-        batch = _batch(frame[columns or list(frame.columns[:1])].reset_index(drop=True))
+    with _ONE_AT_A_TIME, _batch(frame[columns or list(frame.columns[:1])].reset_index(drop=True)) as batch:
         # Listing rows doubles the cost of an expectation, and most pass.
         verdicts = _validate(batch, rules, limits, "BOOLEAN_ONLY")
         failed = [rule for rule, verdict in zip(rules, verdicts, strict=True) if not verdict.success]
@@ -101,7 +101,8 @@ def run_rules(rules: list[Rule], frame: pd.DataFrame, limits: Mapping[str, Any])
     ]
 
 
-def _batch(frame: pd.DataFrame) -> Any:
+@contextmanager
+def _batch(frame: pd.DataFrame) -> Iterator[Any]:
     import great_expectations as gx
     from great_expectations.data_context.types.base import DataContextConfig, InMemoryStoreBackendDefaults
 
@@ -112,7 +113,8 @@ def _batch(frame: pd.DataFrame) -> Any:
     )
     context = gx.get_context(mode="ephemeral", project_config=config)
     asset = context.data_sources.add_pandas("inputs").add_dataframe_asset("input")
-    return asset.add_batch_definition_whole_dataframe("all").get_batch({"dataframe": frame})
+    yield asset.add_batch_definition_whole_dataframe("all").get_batch({"dataframe": frame})
+    context.data_sources.delete("inputs")  # The context is kept in a global, and would keep the frame.
 
 
 def _validate(batch: Any, rules: list[Rule], limits: Mapping[str, Any], detail: str) -> list[Any]:
