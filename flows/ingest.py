@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from ..common.findings import Finding
 from ..common.inputs import SPECS, inputs_used_by
 from ..common.names import BASE_SCENARIO
+from ..project.doubts import doubts
 from ..project.settings import ForecastSettings, Settings
 from ..project.snapshot import Snapshot
 from ..runner.call import WHOLE, Result
@@ -90,6 +91,7 @@ def ingest(runner: Runner, snapshot: Snapshot, flow: str) -> Ingested:
     if has_dates and "billing_cycles" in read:
         unused.append(Finding("bill_dates_not_used", _OWN_SCHEDULE, "billing_cycles", severity="note"))
     contents.add("read input", Part(findings=unused + matching.findings))
+    contents.add("check settings", Part(findings=doubts(settings)))
     contents.add("extract", Part(findings=[each for own in snapshot.extracts.values() for each in own.findings]))
     for handles, part in ((read.values(), WHOLE), (checked.values(), tasks.SUMMARY), ([together], WHOLE)):
         for handle in handles:

@@ -3,12 +3,13 @@
 import numpy as np
 import pandas as pd
 
+from ...common.sectors import guess_sector
 from ...models.sales.off_season import off_season
 from ...project.settings import ForecastSettings
 from .arrays import Columns, by_group, log_of_positive, median, run_lengths, shifted, values, window
 from .grid import SalesGrid
 from .newest import feed_slips
-from .sizes import size_columns
+from .sizes import FEW_CUSTOMERS, size_columns
 from .transfers import transfers
 from .units import sales_scale
 
@@ -39,6 +40,7 @@ def sales_columns(frame: pd.DataFrame, _: ForecastSettings) -> Columns:
         **_history(series, totals),
         **_odd_months(series),
         **_customers(series),
+        **_whole_size(series),
         **_reclassified(series),
         **_last_month(series, totals),
         **size_columns(series),
@@ -105,6 +107,20 @@ def _customers(grid: SalesGrid) -> Columns:
         "customer_change": grid.once(np.where((moved >= 10) & (before > 0), moved / before, np.nan)),
         "months_unchanged": grid.once(grid.at_end(same[np.arange(len(same)), grid.last] + 1)),
         "customers_billed": grid.once(np.where(grid.sales > 0, np.nan_to_num(grid.customers), np.nan)),
+    }
+
+
+def _whole_size(grid: SalesGrid) -> Columns:
+    """Sales that are in a wrong unit throughout have no step to show it, only what they come to a home or a dollar."""
+    names = grid.frame["customer_class"]
+    is_homes = np.zeros(grid.shape[0], dtype=bool)
+    is_homes[grid.group] = names.isin([name for name in names.unique() if guess_sector(name) == "residential"])
+    sales = np.where(grid.sales > 0, grid.sales, np.nan)
+    homes = np.where(is_homes[:, None] & (grid.customers >= FEW_CUSTOMERS), grid.customers, np.nan)
+    revenue = np.where(grid.revenue > 0, grid.revenue, np.nan)
+    return {
+        "home_kwh_a_year": grid.once(grid.at_end(12_000 * median(sales / homes))),
+        "cents_per_kwh": grid.once(grid.at_end(median(revenue / sales) / 10)),
     }
 
 

@@ -121,6 +121,7 @@ def build_layers(
     tables = {name: pd.concat(pieces, ignore_index=True) for name, pieces in context.rows.items()}
     if layers:
         _require_positive_sales(context, layers)
+        context.findings += _oversized(context, layers)
         columns = ["layer", "position", "kind", "counting", "reason", "service"]
         tables["modifier_layers"] = pd.DataFrame(described, columns=columns)
     return layers, Output(tables, context.findings + unused)
@@ -174,3 +175,19 @@ def _require_positive_sales(context: Context, layers: list[Layer]) -> None:
             f"{context.horizon.index[month]:%Y-%m}. This layer takes {taken_mwh:,.0f} MWh, the "
             f"most of any, from a regression of {regression_mwh:,.0f}. Check its size, units and class.",
         )
+
+
+def _oversized(context: Context, layers: list[Layer]) -> Iterator[Finding]:
+    """The last gate leaves modifiers out, so a size in kW for MW would pass it."""
+    hours = context.hours_in_month[context.history :]
+    system_mw = context.regression_mwh.sum() / hours.sum()
+    for layer in layers:
+        layer_mw = np.maximum(np.abs(layer.new_mwh.sum(axis=1)) / hours, np.abs(layer.peak_only_mw.sum(axis=1)))
+        month = int(layer_mw.argmax())
+        if layer_mw[month] > system_mw > 0:
+            message = (
+                f"It reaches {layer_mw[month]:,.1f} MW in {context.horizon.index[month]:%Y-%m}, which is "
+                f"{layer_mw[month] / system_mw:,.1f} times the mean load of all classes without modifiers "
+                f"({system_mw:,.1f} MW). It is used as given. Check its size and unit."
+            )
+            yield Finding("modifier_outweighs_sales", message, layer.name, size_pct=100 * layer_mw[month] / system_mw)

@@ -6,6 +6,8 @@ from small_utility import write_project
 
 from loadbook.common.errors import LoadbookError
 from loadbook.flows.inline import check
+from loadbook.project.doubts import doubts
+from loadbook.project.load import parse_settings
 
 QUEUE = pd.DataFrame({"project": ["Alpha", "Beta"], "mw": 9, "stage": ["On hold", "Withdrawn"], "start": "2020-01"})
 DESCRIBED = "large_loads: {stages: {On hold: {probability: 0.1}}}\n"
@@ -38,3 +40,29 @@ def test_a_setting_that_would_change_nothing_is_a_warning(root):
     settings = DESCRIBED + "scenarios: {firm: {large_loads: {projects: {Beta: {probability: 1}}}}}"
     found = check(write_project(root, more_settings=settings, large_loads=QUEUE)).contents.findings
     assert [row["scenario"] for row in found if row["code"] == "large_load_withdrawn"] == ["firm"]
+
+
+PLANT = "{plant: {kind: project, customer_class: commercial, mw: 5, start: 2020-01}}"
+
+
+@pytest.mark.parametrize(
+    ("settings", "said"),
+    [
+        (f"modifiers: {PLANT}\nscenarios: {{low: {{modifiers: {{plnat: null}}}}}}", "Did you mean `plant`"),
+        (f"modifiers: {PLANT}\nterritories: {{default: {{modifiers: {{mill: null}}}}}}", "has no `mill`"),
+        ("scenarios: {dear: {rates: {escalation_pct: 0.025}}}", "If you meant 2.5%, write 2.5."),
+        (f"modifiers: {PLANT}\nscenarios: {{low: {{modifiers: {{Plant: null}}, holidays: null}}}}", None),
+        (f"modifiers: {PLANT}\nscenarios: {{low: {{modifiers: {{plant: {{end: null}}}}}}}}", None),
+        ("rates: {escalation_pct: 2.5}", None),
+    ],
+)
+def test_a_likely_slip_in_the_settings_is_a_warning(settings, said):
+    found = doubts(parse_settings(settings))
+    assert [said in each.message for each in found] == [True] if said else not found
+
+
+def test_a_scenario_may_remove_what_only_one_territory_has(root):
+    settings = f"modifiers: {PLANT.replace('plant', 'mill')}\nterritories: {{default: {{modifiers: {PLANT}}}}}\n"
+    settings += DESCRIBED + "scenarios: {low: {modifiers: {plant: null, mil: null}}}"
+    found = check(write_project(root, more_settings=settings, large_loads=QUEUE)).contents.findings
+    assert ["no `mil`" in row["message"] for row in found if row["code"] == "nothing_removed"] == [True]

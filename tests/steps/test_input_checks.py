@@ -197,6 +197,8 @@ DERIVED_FAULTS = {
         "renamed": moved_to("flats", slice(57, 59), 1),
         "folded": moved_to("shops", slice(57, 59), 1),
         "split": moved_to("flats", slice(57, 59), 0.4),
+        "home_kwh_a_year": put(ALL, sales_mwh=times(1000), revenue_usd=nan),
+        "cents_per_kwh": put(ALL, sales_mwh=times(1000), customers=nan),
         "given_revenue_usd": put(30, revenue_usd=0.0),
         "negative_months": put(slice(12, 23), sales_mwh=times(-1)),
         "months_adrift": put(59, month=pd.Timestamp("2032-12")),
@@ -416,6 +418,16 @@ def test_a_slip_is_refused_with_its_likely_cause(name, change, cause):
     message = refusal(name, change)
     assert cause in message
     assert message.startswith(f"inputs/{name}.csv, row")
+
+
+@pytest.mark.parametrize(("factor", "said"), [(1000, "0.015 cents per kWh"), (0.001, " 2 kWh a year for each home")])
+def test_sales_in_a_wrong_unit_throughout_are_doubted(factor, said):
+    """As given, a home takes about 12 x 1,000 MWh / 5,030 = 2,400 kWh a year, at 15 cents."""
+    found = outcome("sales", put(ALL, sales_mwh=times(factor))).findings
+    assert sorted((each.code, each.subject) for each in found) == [
+        ("unit_doubtful", name) for name in ("homes", "homes", "shops")
+    ]
+    assert any(said in each.message for each in found) and min(each.size_pct for each in found) > 40
 
 
 def test_a_judgement_can_be_overruled():

@@ -284,6 +284,20 @@ def test_a_project_under_way_adds_only_the_rest_of_its_ramp():
     assert layer.load_mw == pytest.approx(10)
 
 
+@pytest.mark.parametrize(
+    ("spec", "times"),
+    [
+        ({"kind": "project", "mw": 20_000, "start": "2025-07", "load_factor": 1}, 73),
+        ({"kind": "demand_response", "mw": {2025: 20_000}}, 73),
+        ({"kind": "project", "mw": 270, "start": "2025-07", "load_factor": 1}, None),
+    ],
+)
+def test_a_layer_larger_than_the_system_is_a_warning(spec, times):
+    """The classes take 200,000 MWh in a mean month of 730 hours, or 274 MW."""
+    sizes = [each.size_pct for each in one(spec)[1].findings if each.code == "modifier_outweighs_sales"]
+    assert sizes == ([pytest.approx(100 * times)] if times else [])
+
+
 def test_some_layers_change_only_the_peak():
     layers, _ = build(
         {

@@ -1,0 +1,63 @@
+"""Settings that are valid, but are probably not what was meant."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from ..common.findings import Finding
+from ..common.names import fold, suggest
+from ..common.section import Section
+from .settings import Settings
+
+PERCENTS = ("growth_pct", "extra_growth_pct", "escalation_pct", "percent")
+LEAST_LIKELY_PCT = 0.1
+
+Keys = tuple[str, ...]
+
+
+def doubts(settings: Settings) -> list[Finding]:
+    return [*_removals_of_nothing(settings), *_fractions_for_percents(settings.given(), ())]
+
+
+def _removals_of_nothing(settings: Settings) -> Iterator[Finding]:
+    """A scenario may remove what only some territories have."""
+    overlays = [("territories", name, own) for name, own in settings.territories.items()]
+    overlays += [("scenarios", name, own) for name, own in settings.scenarios.items()]
+    for group, name, overlay in overlays:
+        for *within, removed in _nulls(overlay, ()):
+            territories = ["", *settings.territories] if group == "scenarios" else [""]
+            held = [_held_at(settings.resolve(territory), within) for territory in territories]
+            known = [key for each in held if isinstance(each, dict) for key in each]
+            if known and fold(removed) not in map(fold, known):
+                message = (
+                    f"`{'.'.join([group, name, *within, removed])}: null` removes nothing, since `{within[-1]}` has "
+                    f"no `{removed}`. {suggest(removed, known)}"
+                )
+                yield Finding("nothing_removed", message, name)
+
+
+def _nulls(overlay: dict[Any, Any], at: Keys) -> Iterator[Keys]:
+    for key, value in overlay.items():
+        if value is None:
+            yield (*at, str(key))
+        elif isinstance(value, dict):
+            yield from _nulls(value, (*at, str(key)))
+
+
+def _held_at(held: Any, path: list[str]) -> dict[str, Section] | None:
+    """The named sections at `path`, if that is what it leads to."""
+    for key in path:
+        named = vars(held) if isinstance(held, Section) else held if isinstance(held, dict) else {}
+        held = next((value for name, value in named.items() if fold(str(name)) == fold(key)), None)
+    return held if isinstance(held, dict) and any(isinstance(value, Section) for value in held.values()) else None
+
+
+def _fractions_for_percents(given: dict[Any, Any], at: Keys) -> Iterator[Finding]:
+    for key, value in given.items():
+        if isinstance(value, dict):
+            yield from _fractions_for_percents(value, (*at, str(key)))
+        elif key in PERCENTS and isinstance(value, float) and 0 < abs(value) < LEAST_LIKELY_PCT:
+            message = (
+                f"`{'.'.join((*at, key))}` is in percent, so it is used as {value:g}%. "
+                f"If you meant {100 * value:g}%, write {100 * value:g}."
+            )
+            yield Finding("percent_looks_like_fraction", message, key)
