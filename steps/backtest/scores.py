@@ -54,7 +54,10 @@ def backtest_territory(
         origin, error = errors.popitem()
         raise InputError(f"No backtest origin can be forecast. With only what was known in {origin}: {error}")
     for origin, error in errors.items():
-        message = f"This origin is passed over. With only what was known then: {error}"
+        message = (
+            f"This origin is passed over. With only what was known then: {error} Or keep the settings, and start "
+            "the backtest later with `backtest.origin_count` or `backtest.origins`."
+        )
         output.findings.append(Finding("backtest_origin_failed", message, origin))
     if not by_class:
         return output
@@ -73,19 +76,23 @@ def backtest_territory(
         rows = pd.concat(ranges, ignore_index=True)
         output.tables |= {"backtest_ranges": rows, "backtest_range_scores": score_ranges(rows)}
         output.findings += narrow_ranges(rows)
-    output.findings += _narrow_bands(output.tables["backtest_total_scores"], options.weather)
+    output.findings += _narrow_bands(output.tables["backtest_total_scores"], settings)
     return output
 
 
-def _narrow_bands(scores: pd.DataFrame, weather: str) -> list[Finding]:
+def _narrow_bands(scores: pd.DataFrame, settings: ForecastSettings) -> list[Finding]:
     coverage_pct = scores["band_coverage_pct"].iloc[0] if len(scores) else 100
     if coverage_pct >= LEAST_COVERAGE_PCT:
         return []
+    bias_pct = scores["bias_pct"].iloc[0]
     message = (
-        f"The total's 95% band held {coverage_pct:.0f}% of first-year months, so it understates the risk. Something "
-        "that the equations leave out, such as solar or a large customer, may have moved sales."
+        f"The total's 95% band held {coverage_pct:.0f}% of first-year months, so it understates the risk. Their "
+        f"forecasts ran {abs(bias_pct):.1f}% {'high' if bias_pct > 0 else 'low'} on average. Something that the "
+        "equations leave out, such as solar or a large customer, may have moved sales."
     )
-    if weather == "normal":
+    if layers := [name for name, spec in settings.modifiers.items() if getattr(spec, "counting", "") == "added_back"]:
+        message += f" The bills include {', '.join(layers)}, which the forecast models and a backtest does not."
+    if settings.backtest.weather == "normal":
         message += " A least-squares band also leaves out the weather: `backtest.weather: observed` tells them apart."
     return [Finding("backtest_bands_narrow", message)]
 

@@ -8,7 +8,7 @@ import numpy as np
 from ...common.wording import count
 from ...models.calendar.periods import month_text
 from ...models.equations.fitted import target_lag
-from ...models.equations.formula import Term, parse_formula, parse_month
+from ...models.equations.formula import FormulaError, Term, parse_formula, parse_month
 from ...models.equations.formula_values import design_matrix, evaluate, lag
 from ...models.equations.target import Target, parse_target
 from ...project.settings.equations import Equation
@@ -53,6 +53,27 @@ class Design:
         """Equal for two designs with the same settings and the same sample."""
         arrays = (each[self.in_sample].tobytes() for each in (self.months, self.target_values, self.matrix))
         return (self.variables.subject, self.equation.model_dump_json(), *self.labels, *arrays)
+
+    def sample_cut(self) -> str:
+        """A sentence on what `sample_start` and `sample_end` leave of the history, if they leave any of it out."""
+        known, equation = self.months[np.isfinite(self.variables.history)], self.equation
+        outside = {}
+        if equation.sample_start:
+            outside[f"`sample_start: {equation.sample_start}`"] = known < parse_month(equation.sample_start)
+        if equation.sample_end:
+            outside[f"`sample_end: {equation.sample_end}`"] = known > parse_month(equation.sample_end)
+        if not (keys := [key for key, months in outside.items() if months.any()]):
+            return ""
+        kept = len(known) - np.any(list(outside.values()), axis=0).sum()
+        return (
+            f"With {' and '.join(keys)}, the sample has {kept or 'none'} of the {count(len(known), 'month')} of "
+            f"history ({month_text(known[0])} to {month_text(known[-1])})."
+        )
+
+    def require_sample(self) -> None:
+        """Refuses a sample whose dates hold no history, since no other formula or kind would mend that."""
+        if not self.in_sample.any() and (cut := self.sample_cut()):
+            raise FormulaError(f"no month can be fitted. {cut} Widen the sample.")
 
 
 def build_design(equation: Equation, variables: SeriesVariables) -> Design:

@@ -1,5 +1,7 @@
 """Backtests of a synthetic territory."""
 
+import re
+
 import duckdb
 import numpy as np
 import pandas as pd
@@ -172,3 +174,30 @@ def test_ranges_are_scored_on_whole_years_as_far_as_history_goes_and_see_no_futu
     assert steady.tables["backtest_range_scores"]["held_80_pct"].tolist()[1:] == [100] * 6
     assert doubled.tables["backtest_range_scores"]["held_90_pct"].tolist() == [0] * 7
     assert "backtest_ranges_narrow" in codes(doubled) - codes(steady)
+
+
+@pytest.mark.parametrize(
+    ("equation", "start", "kept"),
+    [
+        ({"kind": "mean"}, "2019-01", "none"),
+        ({"kind": "trend"}, "2018-07", "6"),
+        ({"kind": "latest"}, "2019-01", "none"),
+        ({"formula": "hdd + cdd"}, "2019-01", "none"),
+        ({"formula": "months"}, "2018-07", "6"),
+    ],
+)
+def test_a_sample_that_starts_too_late_for_an_origin_is_named_as_the_cause(equation, start, kept):
+    own = {"classes": {"commercial": {"sales": equation | {"sample_start": start}}}}
+    with pytest.raises(InputError) as raised:
+        backtest(territory(), own, origins=["2018-12"])
+    said = f"With `sample_start: {start}`, the sample has {kept} of the 84 months of history (2012-01 to 2018-12)."
+    assert said in str(raised.value) and "kind: latest" not in str(raised.value)
+
+
+def test_a_narrow_band_gives_the_bias_and_the_layers_that_were_left_out():
+    inputs = territory()
+    inputs["sales"].loc[inputs["sales"]["month"] > ORIGIN, "sales_mwh"] /= 1.3
+    layers = {"modifiers": {"roofs": {"kind": "solar", "counting": "added_back"}}}
+    output = backtest(inputs, layers, origins=["2018-12"], weather="observed")
+    (message,) = (each.message for each in output.findings if each.code == "backtest_bands_narrow")
+    assert re.search(r"ran (29|30)\.\d% high .* The bills include roofs,", message)

@@ -55,11 +55,12 @@ def _fit_default(design: Design, shared: SharedFits) -> Fit:
         return estimate_adaptive(design, shared)
     if has_ramp:
         return estimate_held_level(design)
-    return _replaced(design, f"only {count(months, 'month')} can be fitted")
+    return _replaced(design, f"only {count(months, 'month')} can be fitted", design.sample_cut())
 
 
-def _replaced(design: Design, reason: str) -> Fit:
-    design.variables.warn("equation_replaced", f"The default equation is replaced by the latest values: {reason}.")
+def _replaced(design: Design, reason: str, cause: str = "") -> Fit:
+    message = f"The default equation is replaced by the latest values: {reason}. {cause}"
+    design.variables.warn("equation_replaced", message.rstrip())
     return estimate_latest(_of_latest_values(design.variables))
 
 

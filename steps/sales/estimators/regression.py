@@ -68,11 +68,13 @@ def widened(fit: Fit, residuals: np.ndarray) -> Fit:
 
 def require_estimable(design: Design, fitted: np.ndarray, parameters: int) -> None:
     """Refuses too few months, and terms that the sample cannot tell apart."""
+    design.require_sample()
     months = design.months[fitted]
     if len(months) <= parameters:
         raise FormulaError(
             f"{count(len(months), 'month')} can be fitted, too few for {count(parameters, 'coefficient')}. Use fewer "
-            "terms or shorter lags, widen the sample, or check that each variable has values in it."
+            "terms or shorter lags, widen the sample, or check that each variable has values in it. "
+            f"{design.sample_cut()}".rstrip()
         )
     labels = [f"`{design.terms[column].label}`" for column in collinear_columns(design.matrix[design.in_sample])]
     sample = f"the sample ({month_text(months[0])} to {month_text(months[-1])})"

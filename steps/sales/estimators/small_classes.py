@@ -14,8 +14,10 @@ SHARE_MONTHS = 48
 
 def estimate_patterned(design: Design) -> Fit:
     sample, month_of_year = design.in_sample, design.months % 12
+    design.require_sample()
     if len(set(month_of_year[sample])) < 12:
-        raise FormulaError("a monthly pattern needs each month of the year in the sample. Use `kind: latest` instead.")
+        remedy = f"{cut} Widen the sample." if (cut := design.sample_cut()) else "Use `kind: latest` instead."
+        raise FormulaError(f"a monthly pattern needs each month of the year in the sample. {remedy}")
     require_estimable(design, sample, len(design.terms))
     coefficients, pattern = patterned_fit(design.target_values[sample], design.matrix[sample], month_of_year[sample])
     matrix = design.matrix * pattern[month_of_year, None]
@@ -51,6 +53,7 @@ def estimate_share(design: Design) -> Fit:
     elif sample.any():
         share = design.target_values[sample].sum() / system[sample].sum()
     else:
+        design.require_sample()
         raise FormulaError("no month has both sales and system energy to take a share from. Give its `share`.")
     shares, month_of_year = np.full(len(system), share), design.months % 12
     is_monthly = equation.share is None and len(set(month_of_year[sample])) == 12 and sample.sum() >= 24
@@ -76,6 +79,7 @@ def estimate_share(design: Design) -> Fit:
 
 
 def estimate_latest(design: Design) -> Fit:
+    design.require_sample()
     if not design.in_sample.any():
         raise FormulaError("its sample has no months. Widen it.")
     is_count = design.role == "customers"
