@@ -3,6 +3,7 @@
 import datetime
 from collections.abc import Callable, Mapping
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -51,29 +52,43 @@ def validate_territory(
     return output
 
 
+class _Error(NamedTuple):
+    key: str
+    """Of its limit, in `validation`."""
+    what: str
+    value_pct: float
+    behind: Callable[[pd.DataFrame], pd.DataFrame] | None = None
+    """Picks the rows of `forecast_validation` that it measures."""
+    is_net: bool = False
+    """Whether misses in opposite directions cancel in it, as they do not in a MAPE."""
+    subject: str = ""
+
+
 def _over_limits(
     limits: ValidationSettings, tables: Mapping[str, pd.DataFrame], latest_error_pct: float
 ) -> list[Finding]:
-    """Each with the class that is most to blame, where there is one."""
-    measured: list[tuple[str, str, float, Callable[[pd.DataFrame], pd.DataFrame] | None]] = []
+    """Each names the class that is most to blame, where there is one."""
+    errors: list[_Error] = []
     if (total := tables.get("total_validation_scores")) is not None:
-        measured.append(("max_mape_pct", "The MAPE of total sales", total["mape_pct"].iloc[0], lambda rows: rows))
+        errors.append(_Error("max_mape_pct", "The MAPE of total sales", total["mape_pct"].iloc[0], lambda rows: rows))
         latest = partial(_month_with_error, error_pct=latest_error_pct)
-        measured.append(("max_month_error_pct", "The latest month's error", latest_error_pct, latest))
+        errors.append(_Error("max_month_error_pct", "The latest month's error", latest_error_pct, latest, is_net=True))
         if total["months"].iloc[0] >= 12:
-            measured.append(("max_annual_error_pct", "The annual error", total["annual_error_pct"].iloc[0], _last_year))
+            annual_pct = total["annual_error_pct"].iloc[0]
+            errors.append(_Error("max_annual_error_pct", "The annual error", annual_pct, _last_year, is_net=True))
     if (classes := tables.get("validation_scores")) is not None:
         for name, mape_pct in zip(classes["customer_class"], classes["mape_pct"], strict=True):
-            measured.append(("max_class_mape_pct", f"The MAPE of {name}", mape_pct, partial(_of_class, name=name)))
+            own = partial(_of_class, name=name)
+            errors.append(_Error("max_class_mape_pct", f"The MAPE of {name}", mape_pct, own, subject=name))
     if (load := tables.get("load_validation")) is not None:
-        measured.append(("max_peak_mape_pct", "The MAPE of monthly peaks", load["peak_error_pct"].abs().mean(), None))
-    over = []
-    for key, what, value, behind in measured:
-        if (limit := getattr(limits, key)) is not None and abs(value) > limit:
-            name, miss = _largest_miss(behind(tables["forecast_validation"])) if behind else ("", "")
+        errors.append(_Error("max_peak_mape_pct", "The MAPE of monthly peaks", load["peak_error_pct"].abs().mean()))
+    over: list[Finding] = []
+    for error in errors:
+        if (limit := getattr(limits, error.key)) is not None and abs(error.value_pct) > limit:
+            miss = _largest_miss(error.behind(tables["forecast_validation"]), error.is_net) if error.behind else ""
             said = any(miss in finding.message for finding in over)
-            message = f"{what} is {value:.2f}%, past the {limit:g}% of `validation.{key}`. {'' if said else miss}"
-            over.append(Finding("over_threshold", message.rstrip(), name))
+            message = f"{error.what} is {error.value_pct:.2f}%, past the {limit:g}% of `validation.{error.key}`."
+            over.append(Finding("over_threshold", message if said else f"{message} {miss}".rstrip(), error.subject))
     return over
 
 
@@ -92,21 +107,29 @@ def _of_class(rows: pd.DataFrame, name: str) -> pd.DataFrame:
     return rows[rows["customer_class"] == name]
 
 
-def _largest_miss(rows: pd.DataFrame) -> tuple[str, str]:
-    """The class whose months are furthest from the forecast, in MWh, and a sentence on how and why."""
-    off_mwh = (rows["weather_adjusted_mwh"] - rows["forecast_mwh"]).abs().groupby(rows["customer_class"]).sum()
-    name = str(off_mwh.idxmax())
+def _largest_miss(rows: pd.DataFrame, is_net: bool) -> str:
+    """A sentence on the class that adds the most MWh to an error, measured as that error is."""
+    miss_mwh = rows["weather_adjusted_mwh"] - rows["forecast_mwh"]
+    added_mwh = (miss_mwh * np.sign(miss_mwh.sum()) if is_net else miss_mwh.abs()).groupby(rows["customer_class"]).sum()
+    name = str(added_mwh.idxmax())
     own = _of_class(rows, name)
     net_mwh, forecast_mwh = (own["weather_adjusted_mwh"] - own["forecast_mwh"]).sum(), own["forecast_mwh"].sum()
-    by_customers = own["customers_mwh"].abs().sum() > own["use_per_customer_mwh"].abs().sum()
+
+    def sized(mwh: float) -> str:
+        return f"{abs(mwh):,.0f} MWh" + (f" ({100 * abs(mwh) / forecast_mwh:.1f}%)" if forecast_mwh > 0 else "")
+
+    causes = own[["customers_mwh", "use_per_customer_mwh"]]
+    by_customers, by_use = causes.sum() * np.sign(net_mwh) if is_net else causes.abs().sum()
+    cause = f"mostly through {'the number of customers' if by_customers > by_use else 'use per customer'}"
     months = " to ".join(dict.fromkeys(f"{month:%Y-%m}" for month in (own["month"].min(), own["month"].max())))
-    share = f" ({100 * abs(net_mwh) / forecast_mwh:.1f}%)" if forecast_mwh > 0 else ""
-    swings = f", and {off_mwh[name]:,.0f} MWh off month by month" if abs(net_mwh) < off_mwh[name] / 2 else ""
-    lead = f"The largest miss is in {name}: its" if len(off_mwh) > 1 else f"For {name},"
-    return name, (
-        f"{lead} weather-adjusted sales of {months} are {abs(net_mwh):,.0f} MWh{share} "
-        f"{'above' if net_mwh > 0 else 'below'} the forecast{swings}, mostly through "
-        f"{'the number of customers' if by_customers else 'use per customer'}."
+    lead = f"The largest miss is in {name}: its" if len(added_mwh) > 1 else f"For {name},"
+    lead += f" weather-adjusted sales of {months}"
+    net = f"{sized(net_mwh)} {'above' if net_mwh > 0 else 'below'} the forecast"
+    if sized(added_mwh[name]) == sized(net_mwh):
+        return f"{lead} are {net}, {cause}."
+    return (
+        f"{lead} miss by {sized(added_mwh[name])} month by month, {cause}. "
+        f"With high and low months netted, they are {net}."
     )
 
 

@@ -165,6 +165,19 @@ def test_each_limit_trips(actual_mwh, limits, key):
     assert verdict["over_threshold"] and verdict["reason"].count("validation.") == 1 and key in verdict["reason"]
 
 
+def test_the_class_to_blame_is_measured_as_the_error_is():
+    """Homes swing by 200 MWh about a level 2 MWh high, and shops are always 50 MWh low."""
+    forecast = pd.concat([sales(YEAR), sales(YEAR, name="shops")])
+    billed = pd.concat([sales(YEAR, [1202, 802] * 6), sales(YEAR, 950, name="shops")])
+    limits = {"max_month_error_pct": None, "max_annual_error_pct": 2}
+    output = validate(billed, forecast, settings={"validation": limits})
+    mape, annual = (finding for finding in output.findings if finding.code == "over_threshold")
+    assert "in homes: its weather-adjusted sales of 2018-01 to 2018-12 miss by 2,400 MWh (20.0%)" in mape.message
+    assert "they are 24 MWh (0.2%) above" in mape.message
+    assert "in shops: its weather-adjusted sales of 2018-01 to 2018-12 are 600 MWh (5.0%) below" in annual.message
+    assert mape.subject == annual.subject == ""
+
+
 def test_stale_inputs():
     forecast = pd.concat([sales(YEAR), sales(YEAR, name="shops")])
     for output, reason in (
