@@ -10,6 +10,7 @@ from .terminal import plain, print_item
 
 SHOWN_WARNINGS = 8
 SHOWN_EVIDENCE_CHARACTERS = 300
+_VERDICTS = ("over_threshold", "inputs_stale")
 
 
 class _Kind(NamedTuple):
@@ -35,14 +36,15 @@ def print_break(kinds: list[tuple[Any, ...]]) -> None:
         print(f"\nCheck first: the forecast breaks from history ({case}{more}). The first warning says how.")
 
 
-def print_warnings(kinds: list[tuple[Any, ...]], all_of_them: str) -> None:
-    """`kinds` holds the rows of `summary.warnings`, the largest first."""
-    if not kinds:
-        print("\nNo warnings.")
+def print_warnings(kinds: list[tuple[Any, ...]], all_of_them: str, alert: str = "") -> None:
+    """`kinds` holds the rows of `summary.warnings`, the largest first. A verdict in `alert` is not repeated."""
+    rows = [kind for kind in (_Kind(*row) for row in kinds) if not (kind.code in _VERDICTS and kind.message in alert)]
+    noun = "warning" if len(rows) == len(kinds) else "other warning"
+    if not rows:
+        print(f"\nNo {noun}s.")
         return
-    rows = [_Kind(*kind) for kind in kinds]
     order = ", the largest first" if rows[1:] else ""
-    print(f"\n{count(sum(kind.number for kind in rows), 'warning')}{order} (all findings: {all_of_them}):")
+    print(f"\n{count(sum(kind.number for kind in rows), noun)}{order} (all findings: {all_of_them}):")
     for kind in rows[:SHOWN_WARNINGS]:
         name = f"{kind.code} ({kind.number} times)" if kind.number > 1 else kind.code
         case = _case(kind.territory, kind.subject, kind.size_pct, kind.scenario, kind.class_share_pct)

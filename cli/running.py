@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import textwrap
 from argparse import Namespace
 from dataclasses import asdict
 from pathlib import Path
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     from ..flows.finish import Published
 
 NAMED_STEPS = 8
+NOTE_WIDTH = 110
 HEADINGS = {
     "forecast": "Base scenario",
     "validation": "Forecast against weather-adjusted sales",
@@ -135,14 +137,29 @@ def _summarise(published: Published, alert: NeedsAttention | None, directory: Pa
     if results.values:
         print(f"\n{heading}:\n")
         blank = [name for at, name in enumerate(results.columns) if all(row[at] is None for row in results.values)]
-        print_table(results.without(blank), indent="  ")
+        print_table(results.without([*blank, "normalised_growth_pct"]), indent="  ")
+        if manifest.kind == "forecast" and (note := growth_note(results.records())):
+            print(f"\n{textwrap.fill(note, NOTE_WIDTH, initial_indent='  ', subsequent_indent='  ')}")
     if verdict:
         print(f"\n{plain(verdict)}")
-    print_warnings(warnings.values, f'loadbook query {quoted(directory)} "from findings"')
+    print_warnings(warnings.values, f'loadbook query {quoted(directory)} "from findings"', str(alert or ""))
     print(f"\nPublished release {release.id}. {_steps(published)}")
     print(f"  Report:     {report}\n  Warehouse:  {directory / 'warehouse.duckdb'}")
     for notice in [*map(described, published.loaded), *published.notices, *([f"\n{alert}"] if alert else [])]:
         print(notice)
+
+
+def growth_note(years: list[dict[str, Any]]) -> str:
+    """The table's growth is of sales as billed, and the report's is in normal weather. This says so, and gives both."""
+    if all(year["growth_pct"] is None for year in years):
+        return ""
+    note = "Actual sales are as billed, in the weather that occurred, and growth_pct is measured on them."
+    normal = [
+        f"{growth_pct:+.1f}% in {year['year']}"
+        for year in years
+        if (growth_pct := year["normalised_growth_pct"]) is not None and round(growth_pct, 2) != year["growth_pct"]
+    ]
+    return f"{note} In normal weather, as the report gives it, growth is {', '.join(normal)}." if normal else note
 
 
 def _steps(published: Published) -> str:
