@@ -249,9 +249,9 @@ def _summary(
         lines += [f"{label}: {listed(names)}."] if names else []
     if not held.has_weather:
         lines.append("No weather was found, so the forecast will not follow it. Add `weather` or `degree_days`.")
-    if held.short_drivers:
-        names = listed([driver.name for driver in held.short_drivers])
-        lines.append(f"Drivers that end early are extended as the settings say. Review them: {names}.")
+    if early := held.ending_within(Settings().horizon_months):
+        names = listed([driver.name for driver in early])
+        lines.append(f"Drivers that end before the horizon are extended as the settings say. Review them: {names}.")
     if len(held.outlooks) > 1:
         lines.append(f"The base follows the drivers' outlook {listed(held.outlooks[:1])}.")
     if unused:

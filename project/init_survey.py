@@ -21,6 +21,8 @@ class ShortDriver:
     name: str
     last_month: str
     rule: ExtensionRule
+    months_ahead: int
+    """From the last sales month to its own."""
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,9 @@ class Survey:
     """The series that end before the longest horizon."""
     outlooks: list[str]
     """The likeliest baseline first."""
+
+    def ending_within(self, horizon_months: int) -> list[ShortDriver]:
+        return [driver for driver in self.short_drivers if driver.months_ahead < horizon_months]
 
 
 def survey(frames: Mapping[str, pd.DataFrame]) -> Survey:
@@ -75,10 +80,11 @@ def _short_drivers(drivers: pd.DataFrame, last_sales_month: pd.Timestamp) -> lis
     ends = number(drivers["period_start"].dt) + drivers["period_months"] - 1
     earliest_end = ends.groupby([drivers["series"], drivers["territory"]]).max().groupby(level=0).min()
     lowest = drivers.groupby("series")["value"].min().to_dict()
+    last = number(last_sales_month)
     return [
-        ShortDriver(str(name), f"{end // 12}-{end % 12 + 1:02}", _rule(str(name), lowest[name]))
+        ShortDriver(str(name), f"{end // 12}-{end % 12 + 1:02}", _rule(str(name), lowest[name]), end - last)
         for name, end in earliest_end.items()
-        if end < number(last_sales_month) + MAX_HORIZON_MONTHS
+        if end < last + MAX_HORIZON_MONTHS
     ]
 
 

@@ -3,7 +3,7 @@
 import textwrap
 from typing import Any
 
-from .init_survey import Survey
+from .init_survey import ShortDriver, Survey
 from .settings import FORMAT_VERSION, Settings
 from .settings.default_equations import starting_settings
 from .yaml_writer import block, quoted
@@ -37,7 +37,7 @@ def settings_yaml(
         block({"databases": databases}) if databases else [],
         [*_comment("How the inputs are read."), *_inputs(inputs)] if inputs else [],
         _weather(found, defaults),
-        _drivers(found),
+        _drivers(found, defaults.horizon_months),
         _equations(found),
         _modifier(found),
         _scenarios(found),
@@ -91,7 +91,7 @@ def _weather(found: Survey, defaults: Settings) -> list[str]:
     return lines
 
 
-def _drivers(found: Survey) -> list[str]:
+def _drivers(found: Survey, horizon_months: int) -> list[str]:
     if not (found.outlooks or found.short_drivers):
         return []
     lines = ["drivers:"]
@@ -103,12 +103,16 @@ def _drivers(found: Survey) -> list[str]:
             "with a `growth_pct`. These are guesses from its name and values; an outlook in the file is better.",
             1,
         )
-        lines += ["  series:"]
-        lines += [
-            f"    {quoted(driver.name)}: {{extend: {driver.rule}}}  # Ends {driver.last_month}"
-            for driver in found.short_drivers
-        ]
+        early = found.ending_within(horizon_months)
+        lines += ["  series:", *map(_extension, early)]
+        if later := [driver for driver in found.short_drivers if driver not in early]:
+            lines += _comment("These last through the horizon, so their rules matter only to a longer one.", 2)
+            lines += map(_extension, later)
     return lines
+
+
+def _extension(driver: ShortDriver) -> str:
+    return f"    {quoted(driver.name)}: {{extend: {driver.rule}}}  # Ends {driver.last_month}"
 
 
 def _equations(found: Survey) -> list[str]:

@@ -130,6 +130,15 @@ def test_each_driver_that_ends_early_gets_a_rule(tmp_path, files):
     assert "# Ends 2022-12" in (tmp_path / "p/loadbook.yaml").read_text()
 
 
+def test_only_drivers_that_end_before_the_horizon_are_to_be_reviewed(tmp_path, files):
+    """Sales end in 2023, so thirty years end in 2053."""
+    ends = {"short": 2052, "enough": 2053}
+    write_drivers(files, *(("", name, "", year, 5) for name, end in ends.items() for year in range(2015, end + 1)))
+    (line,) = (line for line in init_project(tmp_path / "p", files, "UTC", {}) if "Review" in line)
+    assert line.endswith("Review them: short.")
+    assert set(load_settings(tmp_path / "p").drivers.series) == set(ends)
+
+
 def test_the_baseline_outlook_is_chosen_and_others_are_offered(tmp_path, files):
     write_drivers(files, *(("", "jobs", name, 2024, 5) for name in ("Adverse", "Consensus baseline")))
     init_project(tmp_path / "p", files, "UTC", {})
