@@ -1,8 +1,8 @@
 # Juniper Valley Power is a synthetic utility: every number and name in this folder was made up by `loadbook demo`.
 # This file holds all of the forecast's assumptions. Change one, then `loadbook run` this folder and `loadbook diff` it.
 # It shows off most of what can be set. A project of your own needs none of it: `loadbook init` writes a short one.
-# Two warnings are left in for you to read: a weather station was down for four days, and the six years of hourly load
-# had no heat wave like the worst of the last thirty.
+# Three warnings are left in for you to read. A weather station was down for four days. The six years of hourly load had
+# no heat wave like the worst of the last thirty, nor of the last fifteen, which the scenario `electrified` uses.
 
 name: Juniper Valley Power (synthetic)
 timezone: America/Los_Angeles
@@ -84,7 +84,8 @@ classes:
       target: log(sales_mwh / customers)
       formula: months + log(billing_days) + ma(precip_in, 12)
 
-  # A small class: its mean since the change to LEDs, spread by its monthly pattern.
+  # A small class: its mean since the change to LEDs, spread by its monthly pattern. A backtest passes over the origins
+  # before this sample, and those before commercial's `ramp`, since neither equation could have been fitted then.
   street_lighting:
     customers: {kind: latest}
     sales: {kind: mean, sample_start: 2021-01}
