@@ -1,4 +1,4 @@
-"""Each call as a Prefect task run, on threads or on a Dask cluster. A large portfolio's calls share task runs."""
+"""Each call as a Prefect task run, on threads or on a Dask cluster. In a portfolio, like calls may share one."""
 
 import math
 import os
@@ -30,8 +30,10 @@ CHAINS_PER_PROCESS = 8
 """A helper process takes two seconds to start, which this many territories or scenarios pay back."""
 MAX_PROCESSES = 8
 """Beyond this, Prefect's own work in the main process is the limit."""
-MOST_CHAINS_APART = 200
+MOST_CHAINS_APART = 40
 """Beyond this, calls go in batches: a task run costs Prefect about as much as a class's equations cost us."""
+LARGEST_BATCH = 30
+"""So that a large portfolio still has enough task runs to share among a cluster's workers."""
 
 submitted: Counter[UUID] = Counter()
 """How many task runs each flow run in this process has started."""
@@ -90,12 +92,12 @@ class PrefectRunner(Runner):
     workers: Workers | None = None
     batch_size: int = 1
     _gathering: dict[str, _Gathering] = field(default_factory=dict, init=False)
-    """By step, the batch that is not yet full."""
+    """The batches that are not yet full, by their calls' label without its territory."""
 
     @contextmanager
     def spread(self, independent: int) -> Iterator[None]:
         count = min(self.processes, independent // CHAINS_PER_PROCESS)
-        self.batch_size = math.ceil(independent / MOST_CHAINS_APART)
+        self.batch_size = min(math.ceil(independent / MOST_CHAINS_APART), LARGEST_BATCH)
         with closing(Workers(count)) if count > 1 else nullcontext() as self.workers:
             yield
         self.workers, self.batch_size = None, 1
@@ -128,25 +130,25 @@ class PrefectRunner(Runner):
             return error
 
     def _gather(self, call: Call, upstream: list[Handle]) -> Handle:
-        batch = self._gathering.setdefault(call.step, _Gathering())
+        kind = call.label.partition(" (")[0]
+        batch = self._gathering.setdefault(kind, _Gathering())
         handle = Handle(call.step, call.label, partial(self._outcome_in, batch, len(batch.calls)))
         batch.calls.append(call)
         batch.handles.append(handle)
         batch.upstream.append(upstream)
         if len(batch.calls) == self.batch_size:
-            self._send_batch(batch)
+            self._send_batch(self._gathering.pop(kind))
         return handle
 
     def _send_batch(self, batch: _Gathering) -> None:
-        del self._gathering[batch.calls[0].step]
         batch.future = self._send(run_batch, Batch(batch.calls), [each for own in batch.upstream for each in own])
         for handle in batch.handles:
             handle.future = batch.future
 
     def _outcome_in(self, batch: _Gathering, place: int) -> Result | BaseException:
         """A call that failed in its batch is sent again alone, so that it is retried, and fails under its own name."""
-        if batch.future is None:
-            self._send_batch(batch)
+        while self._gathering:
+            self._send_batch(self._gathering.pop(next(iter(self._gathering))))
         if not batch.results:
             results = self._outcome(batch.future, batch.handles[place])
             batch.results += results if isinstance(results, list) else [None] * len(batch.calls)

@@ -278,7 +278,9 @@ def test_in_a_batch_a_step_fails_under_its_own_name_and_the_others_are_kept(serv
     assert code == 2 and said.count("Step ") == 1 and 'Step "model commercial (m3)" failed' in said
     states = {name: task["state_type"] for name, task in task_runs(server, root)[1].items() if "model" in name}
     assert [name for name, state in states.items() if state == "FAILED"] == ["model commercial (m3)"]
-    assert len(states) == 3 + 1
+    assert sorted(name for name, state in states.items() if state == "COMPLETED") == [
+        f"model {name} {whose}" for name in ("commercial", "residential") for whose in ("(m3) and 1 more", "(m9)")
+    ]
 
     write_project(root, sales=members)
     code, out, _ = finish(start("run", root, "--json", server=server, before=in_pairs))
