@@ -23,10 +23,12 @@ def _removals_of_nothing(settings: Settings) -> Iterator[Finding]:
     overlays = [("territories", name, own) for name, own in settings.territories.items()]
     overlays += [("scenarios", name, own) for name, own in settings.scenarios.items()]
     for group, name, overlay in overlays:
-        for *within, removed in _nulls(overlay, ()):
-            territories = ["", *settings.territories] if group == "scenarios" else [""]
-            held = [_held_at(settings.resolve(territory), within) for territory in territories]
-            known = [key for each in held if isinstance(each, dict) for key in each]
+        if not (nulls := list(_nulls(overlay, ()))):
+            continue
+        territories = ["", *settings.territories] if group == "scenarios" else [""]
+        bases = [settings.resolve(territory) for territory in territories]
+        for *within, removed in nulls:
+            known = [key for base in bases for key in _held_at(base, within)]
             if known and fold(removed) not in map(fold, known):
                 message = (
                     f"`{'.'.join([group, name, *within, removed])}: null` removes nothing, since `{within[-1]}` has "
@@ -43,12 +45,12 @@ def _nulls(overlay: dict[Any, Any], at: Keys) -> Iterator[Keys]:
             yield from _nulls(value, (*at, str(key)))
 
 
-def _held_at(held: Any, path: list[str]) -> dict[str, Section] | None:
+def _held_at(held: Any, path: list[str]) -> dict[str, Section]:
     """The named sections at `path`, if that is what it leads to."""
     for key in path:
         named = vars(held) if isinstance(held, Section) else held if isinstance(held, dict) else {}
         held = next((value for name, value in named.items() if fold(str(name)) == fold(key)), None)
-    return held if isinstance(held, dict) and any(isinstance(value, Section) for value in held.values()) else None
+    return held if isinstance(held, dict) and any(isinstance(value, Section) for value in held.values()) else {}
 
 
 def _fractions_for_percents(given: dict[Any, Any], at: Keys) -> Iterator[Finding]:

@@ -12,6 +12,7 @@ from ...common.frames import Frames
 from ...common.horizon import Horizon
 from ...project.settings import ForecastSettings
 from ...project.settings.backtest import BacktestSettings
+from ..modifiers.counting import counting_rule
 from .load import RecordedLoad, score_load
 from .ranges import compared_ranges, narrow_ranges, score_ranges, whole_years
 
@@ -90,7 +91,7 @@ def _narrow_bands(scores: pd.DataFrame, settings: ForecastSettings) -> list[Find
         f"forecasts ran {abs(bias_pct):.1f}% {'high' if bias_pct > 0 else 'low'} on average. Something that the "
         "equations leave out, such as solar or a large customer, may have moved sales."
     )
-    if layers := [name for name, spec in settings.modifiers.items() if getattr(spec, "counting", "") == "added_back"]:
+    if layers := [name for name, spec in settings.modifiers.items() if counting_rule(spec) == "added_back"]:
         message += f" The bills include {', '.join(layers)}, which the forecast models and a backtest does not."
     if settings.backtest.weather == "normal":
         message += " A least-squares band also leaves out the weather: `backtest.weather: observed` tells them apart."
