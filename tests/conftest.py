@@ -20,6 +20,24 @@ set_defaults(own_process=True)
 gc.set_threshold(200_000, 50, 100)  # As the command does: the libraries are millions of objects to walk.
 
 
+def pytest_configure(config):
+    config.option.loadscopereorder = False
+
+
+def pytest_collection_modifyitems(items):
+    """Tests that share a file's fixture go to one worker, which builds it once. The long groups start first."""
+    order = {}
+    for item in items:
+        fixtures = item._fixtureinfo.name2fixturedefs.values()
+        if item.get_closest_marker("xdist_group"):
+            order[item] = 0
+        elif any(definitions[-1].scope == "module" for definitions in fixtures):
+            item.add_marker(pytest.mark.xdist_group(item.path.stem))
+            order[item] = 1
+    if "PYTEST_XDIST_WORKER" in os.environ:
+        items.sort(key=lambda item: order.get(item, 2))
+
+
 @pytest.fixture(scope="session")
 def shared_data():
     """The real public data kept beside the checkout."""

@@ -71,7 +71,6 @@ def demo(tmp_path_factory):
     return root
 
 
-@pytest.mark.xdist_group("docs")
 @pytest.mark.parametrize("block", numbered("sql"))
 def test_queries_in_the_docs_return_rows(demo, block):
     across = "using (release)" in block
@@ -79,7 +78,6 @@ def test_queries_in_the_docs_return_rows(demo, block):
         assert connection.sql(block).to_arrow_table().num_rows
 
 
-@pytest.mark.xdist_group("docs")
 def test_every_column_of_the_demo_has_a_comment_and_its_release_is_whole(demo):
     assert api.query(demo, "from duckdb_columns() where not internal and comment is null").empty
     assert command("releases", demo, "--verify")[0] == 0

@@ -6,8 +6,6 @@ import pytest
 from reconciled import Reconciled
 from small_utility import write_project
 
-pytestmark = pytest.mark.xdist_group("counting")
-
 SETTINGS = """\
   customers: {kind: latest}
 classes:

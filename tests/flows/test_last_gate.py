@@ -5,8 +5,6 @@ import pytest
 from reconciled import Reconciled
 from small_utility import degree_days, rows, sales, write_project
 
-pytestmark = pytest.mark.xdist_group("gate")
-
 SETTINGS = """\
   customers: {kind: latest}
 checks: {accept: [sales_multiplied]}

@@ -29,9 +29,6 @@ def copy(published, tmp_path):
     return shutil.copytree(published, tmp_path / "copy", symlinks=True)
 
 
-pytestmark = pytest.mark.xdist_group("load")
-
-
 def test_the_same_assumptions_give_the_same_tables_as_base_or_scenario(published, copy):
     run_inline(write(copy, {}, "scenarios:\n changed:" + CHANGE))
     for table in ("losses", "peak_demand", "annual_peak", "class_peaks", "class_hourly", "hourly_forecast"):

@@ -13,8 +13,6 @@ from loadbook.common.horizon import Horizon
 from loadbook.project.load import parse_settings
 from loadbook.steps.explain.rates import stated_rates
 
-pytestmark = pytest.mark.xdist_group("revenue")
-
 RATES = "customer_usd_per_month: 10, delivery_usd_per_kwh: 0.06, supply_usd_per_kwh: 0.08"
 SETTINGS = f"""\
   customers: {{kind: latest}}

@@ -13,8 +13,6 @@ from loadbook.common.errors import InputError
 from loadbook.project.demo import METHODS, demo_inputs, is_demo
 from loadbook.project.demo.methods import sae
 
-pytestmark = pytest.mark.xdist_group("methods")
-
 
 @pytest.fixture(scope="module")
 def project_of(tmp_path_factory):

@@ -256,7 +256,6 @@ def portfolio(tmp_path_factory):
     return root
 
 
-@pytest.mark.xdist_group("ranges")
 def test_ranges_are_the_same_anywhere_and_recorded_months_are_certain(portfolio):
     assert rows(
         portfolio,
@@ -268,7 +267,6 @@ def test_ranges_are_the_same_anywhere_and_recorded_months_are_certain(portfolio)
     assert 0 < first < second / 3
 
 
-@pytest.mark.xdist_group("ranges")
 @pytest.mark.parametrize(
     ("fault", "audit"),
     [
