@@ -50,22 +50,32 @@ months_of_year as (
     group by territory, scenario, customer_class, months_ahead
 ),
 
+-- Materialized, or DuckDB may first pair every month of sales with every month of weather.
+slopes as materialized (
+    select
+        territory, scenario, customer_class, region, month, variable, lag_months, assumed_value,
+        (month - to_months(lag_months))::date as read_month,
+        coefficient * if(form = 'log', sales.sales_mwh, sales.customers) as mwh_per_unit
+    from weather_response
+    join territories using (territory, scenario)
+    join region_forecast as sales using (territory, scenario, customer_class, region, month)
+    where month <= last_actual_month + interval 12 month
+),
+
 -- The forecast may hold recorded weather: all of it with `--weather observed`, and else in its first bills.
 weather as (
     select
-        territory, scenario, customer_class, response.month,
+        territory, scenario, customer_class, month,
         sum(
-            coefficient * if(form = 'log', sales.sales_mwh, sales.customers) * (
+            mwh_per_unit * (
                 assumed_value - case variable when 'hdd' then normal_hdd when 'cdd' then normal_cdd else normal_billing_days end
             )
             order by region, variable, lag_months
         ) as weather_mwh
-    from weather_response as response
-    join territories using (territory, scenario)
-    join region_forecast as sales using (territory, scenario, customer_class, region, month)
-    join (select * exclude (month), month as read_month from monthly_weather) using (territory, scenario, customer_class, region)
-    where response.month <= last_actual_month + interval 12 month and read_month = response.month - to_months(lag_months)
-    group by territory, scenario, customer_class, response.month
+    from slopes
+    join (select * exclude (month), month as read_month from monthly_weather)
+        using (territory, scenario, customer_class, region, read_month)
+    group by territory, scenario, customer_class, month
 ),
 
 forecast as (
