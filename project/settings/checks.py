@@ -16,6 +16,7 @@ Acceptable = Literal[
     "load_scale",
     "load_sign",
     "peak_scale",
+    "revenue_scale",
     "sales_cumulative",
     "sales_load_mismatch",
     "sales_multiplied",

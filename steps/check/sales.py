@@ -9,6 +9,7 @@ from ...project.settings import ForecastSettings
 from .arrays import Columns, by_group, log_of_positive, median, run_lengths, shifted, values, window
 from .grid import SalesGrid
 from .newest import feed_slips
+from .prices import price_columns
 from .sizes import FEW_CUSTOMERS, size_columns
 from .transfers import transfers
 from .units import sales_scale
@@ -41,6 +42,7 @@ def sales_columns(frame: pd.DataFrame, _: ForecastSettings) -> Columns:
         **_odd_months(series),
         **_customers(series),
         **_whole_size(series),
+        **price_columns(series),
         **_reclassified(series),
         **_last_month(series, totals),
         **size_columns(series),

@@ -14,14 +14,21 @@ FEW_CUSTOMERS = 100
 """A count under this may well stand still for years."""
 
 
+def weight_by_age(grid: SalesGrid) -> np.ndarray:
+    return np.maximum(0.5 ** (np.maximum(_age_months(grid), 0) / HALF_LIFE_MONTHS), LEAST_WEIGHT)
+
+
+def _age_months(grid: SalesGrid) -> np.ndarray:
+    return grid.in_territory(grid.last, np.maximum)[:, None] - np.arange(grid.shape[1])
+
+
 def size_columns(grid: SalesGrid) -> Columns:
-    age_months = grid.in_territory(grid.last, np.maximum)[:, None] - np.arange(grid.shape[1])
     pct_per_mwh = 100 / grid.territory_mwh[:, None]
-    faded = pct_per_mwh * np.maximum(0.5 ** (np.maximum(age_months, 0) / HALF_LIFE_MONTHS), LEAST_WEIGHT)
+    faded = pct_per_mwh * weight_by_age(grid)
     level_mwh = np.nan_to_num(carried_forward(np.exp(grid.level)))
     usual_mwh = np.where(np.isnan(grid.usual), level_mwh, grid.usual)
     # One month is a twelfth of a year, but the last may be the start of a new level.
-    of_year = np.where(age_months == 0, 1, 1 / 12)
+    of_year = np.where(_age_months(grid) == 0, 1, 1 / 12)
     before_mwh, after_mwh = (np.exp(median(window(grid.adjusted, *span))) for span in ((-6, -1), (0, 5)))
     before, after = (median(window(grid.customers, *span)) for span in ((-3, -1), (0, 2)))
     lasting = np.abs(after - before) / np.fmax(after, before)

@@ -199,6 +199,8 @@ DERIVED_FAULTS = {
         "split": moved_to("flats", slice(57, 59), 0.4),
         "home_kwh_a_year": put(ALL, sales_mwh=times(1000), revenue_usd=nan),
         "cents_per_kwh": put(ALL, sales_mwh=times(1000), customers=nan),
+        "newest_price_ratio": put(55, revenue_usd=times(10)),
+        "price_ratio": put(30, revenue_usd=times(3)),
         "given_revenue_usd": put(30, revenue_usd=0.0),
         "negative_months": put(slice(12, 23), sales_mwh=times(-1)),
         "months_adrift": put(59, month=pd.Timestamp("2032-12")),
@@ -551,3 +553,36 @@ def test_known_faults_of_real_data_are_found(shared_data, case, name, expected):
 
 def test_real_heat_and_cold_are_kept(shared_data):
     assert check_input("weather", real(shared_data / "new-england", "weather"), SETTINGS).findings == []
+
+
+@pytest.mark.parametrize(("rows", "factor", "said"), [(55, 10, "10 times"), (slice(54, 59), 0.001, "0.001 times")])
+def test_a_slip_in_the_newest_revenue_stops_the_run(rows, factor, said):
+    message = refusal("sales", put(rows, revenue_usd=times(factor)))
+    assert f"The revenue of homes comes to {said} its usual price" in message and "accept: [revenue_scale]" in message
+
+
+def test_an_old_slip_in_revenue_is_sized_by_its_age():
+    """Homes are half of sales. One month of twelve is priced nine times too high, and is two years old."""
+    (found,) = outcome("sales", put(35, revenue_usd=times(10))).findings
+    share_pct = 100 * CLEAN["sales"]["sales_mwh"][35] / 24_000
+    assert (found.code, found.severity) == ("price_outlier", "warning")
+    assert found.size_pct == pytest.approx(9 * share_pct / 4, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        put(slice(50, 59), revenue_usd=times(1.8)),
+        put(55, sales_mwh=times(0.02), revenue_usd=times(0.3)),
+        then(in_cycles, lambda frame: frame.assign(revenue_usd=frame["revenue_usd"].mask(frame["row"] % 120 == 61))),
+    ],
+    ids=["an energy crisis", "demand charges out of season", "revenue not yet posted"],
+)
+def test_real_changes_of_price_pass(change):
+    assert "price_outlier" not in codes(outcome("sales", change))
+
+
+def test_an_old_step_in_revenue_that_lasts_counts_as_its_whole_class():
+    found = outcome("sales", put(slice(26, 59), revenue_usd=times(0.1))).findings
+    assert [(each.code, each.severity) for each in found] == [("price_outlier", "warning")]
+    assert 40 < found[0].size_pct < 55  # Half of sales, at a price nine tenths too low.
