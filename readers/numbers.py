@@ -218,6 +218,12 @@ def _in_tidy_unit(
             )
             reading.note("unit_assumed", message, f"{table.source}: {column.name}")
             unit = Unit()
+        elif unit.base == "percent" and (small := _like_fractions(values, which, table, column, reading)).any():
+            message = (
+                f"The header of `{column.name}` says percent, so a value such as 0.25 was read as a quarter of one "
+                "percent. If 25% was meant, write 25."
+            )
+            reading.note("percent_looks_like_fraction", message, table.place(small), "warning")
         elif (
             not unit.base
             and column.quantity not in ("money", "count", "share", "plain")
@@ -238,3 +244,12 @@ def _in_tidy_unit(
 
 def _are_fractions(cells: np.ndarray) -> bool:
     return all(cell == "" or (isinstance(cell, float) and cell <= 1) for cell in cells)
+
+
+def _like_fractions(
+    values: np.ndarray, which: np.ndarray, table: RawTable, column: Column, reading: Reading
+) -> np.ndarray:
+    """Up to 1, without a sign of their own. Beside larger values they may be right, but not in a queue."""
+    small = which & (values > 0) & (values <= 1)
+    small[small] = ["%" not in text_of(cell) for cell in table.columns[column.name][small]]
+    return small & (reading.spec.name == "large_loads" or values[which].max() <= 1)

@@ -151,6 +151,8 @@ class Reading:
     """Every header seen, for a message to list."""
     spellings: dict[str, dict[str, str]] = field(default_factory=dict)
     """For each text column, the spelling that each name has been given."""
+    doubts: dict[str, Finding] = field(default_factory=dict)
+    """By territory, where its hours are written on another clock."""
 
     def setting(self, key: str) -> str:
         return f"`inputs.{self.spec.name}.{key}`"
@@ -163,7 +165,7 @@ class Reading:
         return [
             Finding(code, message, self.spec.name, _joined(evidence), severity)
             for (code, message, severity), evidence in self.noticed.items()
-        ]
+        ] + list(self.doubts.values())
 
 
 def place_of(frame: pd.DataFrame) -> str:

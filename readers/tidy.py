@@ -18,6 +18,7 @@ from .intervals import averaged_to_hours
 from .numbers import read_numbers
 from .peak_times import with_peak_times
 from .queue import read_milestones, with_ramps_in_months
+from .stated_clock import doubt_time_zone
 from .table import Cell, RawTable, Reading, each, listed, quoted, text_of
 
 _TIME = "datetime64[us]"
@@ -159,7 +160,10 @@ def _typed(table: RawTable, spellings: dict[str, dict[Cell, str]], reading: Read
     }
     text = {name: names.categories.astype("str").array.take(names.codes[rows]) for name, names in data.items()}
     values = {name: column[rows] for name, column in (numbers | dates).items()}
-    return pd.DataFrame(times | text | values | {"source": table.source, "row": table.rows[rows]}, copy=False)
+    frame = pd.DataFrame(times | text | values | {"source": table.source, "row": table.rows[rows]}, copy=False)
+    if spec.time.kind == "hour" and "hour_start" in table.columns:
+        doubt_time_zone(frame, table.columns["hour_start"][rows], table, reading)
+    return frame
 
 
 def labels_of(table: RawTable, spellings: dict[str, dict[Cell, str]], reading: Reading) -> dict[str, pd.Categorical]:

@@ -29,7 +29,10 @@ def in_own_zones(name: str, read: Callable[[str], Output], timezone: str, own_zo
     output = read(timezone)
     for zone in sorted(set(own_zones.values()) - {timezone}):
         there = {fold(territory) for territory, own in own_zones.items() if own == zone}
-        frames = [output.tables[name], read(zone).tables[name]]
+        again = read(zone)
+        frames = [output.tables[name], again.tables[name]]
+        output.findings = [each for each in output.findings if fold(each.territory) not in there]
+        output.findings += [each for each in again.findings if fold(each.territory) in there]
         before, after = (f["territory"].isin([t for t in f["territory"].unique() if fold(t) in there]) for f in frames)
         output.tables[name] = pd.concat([frames[0][~before], frames[1][after]], ignore_index=True)
     return output

@@ -9,6 +9,7 @@ import pytest
 from loadbook.common.errors import InputError
 from loadbook.readers.options import InputOptions
 from loadbook.readers.read import read_input
+from loadbook.steps.territories import in_own_zones
 
 ZONE = "America/New_York"
 HOUR = pd.Timedelta(hours=1)
@@ -80,7 +81,8 @@ def test_newest_first(read):
 def test_offsets_override_the_zone_and_tidy_hours_give_no_findings(read):
     frame, codes = read("hour_start,load_mw,temperature_f", ["2023-07-01T00:00-07:00,,71"], "Asia/Tokyo")
     assert frame["hour_start"].tolist() == [pd.Timestamp("2023-07-01 07:00Z")]
-    assert codes == set()
+    assert codes == {"timezone_differs"}
+    assert read("hour_start,load_mw", ["2023-07-01T00:00-07:00,9"], "America/Phoenix")[1] == set()
 
 
 @pytest.mark.parametrize("day", [SPRING, AUTUMN])
@@ -141,3 +143,28 @@ def test_a_workbooks_times_that_drift_by_milliseconds(tmp_path):
     book.save(tmp_path / "load.xlsx")
     frame = read_input("hourly_load", tmp_path, [tmp_path / "load.xlsx"], InputOptions(), ZONE).tables["hourly_load"]
     assert frame["hour_start"].tolist() == [pd.Timestamp("2023-07-31 23:00", tz=ZONE)]
+
+
+def written_in(zone, **columns):
+    hours = pd.date_range("2021-01-01", periods=8760, freq="h", tz="UTC").tz_convert(zone)
+    return pd.DataFrame({"hour_start": hours.map(pd.Timestamp.isoformat), "load_mw": 100.0} | columns)
+
+
+@pytest.mark.parametrize(
+    ("zone", "is_doubted"),
+    [("America/Chicago", True), ("Etc/GMT+8", True), ("America/Detroit", False), ("Etc/GMT+5", False), ("UTC", False)],
+)
+def test_offsets_that_are_not_new_yorks_are_a_warning(read, zone, is_doubted):
+    header, *lines = written_in(zone).to_csv(index=False).splitlines()
+    assert ("timezone_differs" in read(header, lines, "America/New_York")[1]) == is_doubted
+
+
+def test_a_territorys_offsets_are_held_against_its_own_zone(tmp_path):
+    zones = {"East": "America/New_York", "West": "America/Denver", "Slip": "America/Denver"}
+    pd.concat(written_in(zone, territory=name) for name, zone in zones.items()).to_csv(tmp_path / "h.csv", index=False)
+
+    def read(zone):
+        return read_input("hourly_load", tmp_path, [tmp_path / "h.csv"], InputOptions(), zone)
+
+    found = in_own_zones("hourly_load", read, "America/New_York", {"west": "America/Denver"}).findings
+    assert [each.territory for each in found if each.code == "timezone_differs"] == ["Slip"]

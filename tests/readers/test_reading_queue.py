@@ -90,3 +90,11 @@ def test_planned_dates_and_blanks_are_not_filled_from_above(read):
 def test_a_cell_that_cannot_be_read_is_refused_with_its_row(read, row, said):
     with pytest.raises(InputError, match=f"row 3.*{said}"):
         read(f"project,mw,stage,start\na,1,study,2028\n{row}\n", "large_loads")
+
+
+@pytest.mark.parametrize(("cell", "is_doubted"), [("0.25", True), ("0.25%", False), ("0", False), ("25", False)])
+def test_a_fraction_under_a_header_in_percent_is_a_warning(read, cell, is_doubted):
+    text = f"Project,MW,Stage,Start,Flexible %\nA,50,study,2027-01,30\nB,50,study,2027-01,{cell}\n"
+    frame, found = read(text, "large_loads")
+    assert frame["flexible_share"][1] == pytest.approx(float(cell.rstrip("%")) / 100)
+    assert ("percent_looks_like_fraction" in found) == is_doubted
