@@ -41,7 +41,7 @@ def diff(arguments: Namespace) -> None:
     for heading, rows in (shown | ({"Annual peak, by cause": found.peak_causes} if found.peaks.values else {})).items():
         print(f"\n{heading}:" + ("" if rows.values else " no change."))
         if rows.values:
-            kept = _telling_years(rows)
+            kept = _telling_years(rows).rounded(2)
             print_table(kept.without(["scenario", "territory"] if is_alone else ["scenario"]), indent="  ")
             if hidden := len(rows.values) - len(kept.values):
                 print(f"  {count(hidden, 'row')} for other years are left out; --json has all.")

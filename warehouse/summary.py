@@ -41,6 +41,10 @@ class Rows:
         kept = [at for at, column in enumerate(self.columns) if column not in columns]
         return Rows([self.columns[at] for at in kept], [tuple(row[at] for at in kept) for row in self.values])
 
+    def rounded(self, decimals: int) -> Rows:
+        cells = ((round(cell, decimals) if isinstance(cell, float) else cell for cell in row) for row in self.values)
+        return Rows(self.columns, list(map(tuple, cells)))
+
     def formatted(self) -> list[list[str]]:
         """For reading: each column of numbers has as many decimals as its size calls for."""
         decimals = [_decimals([row[index] for row in self.values]) for index in range(len(self.columns))]
@@ -64,7 +68,7 @@ def _cell(value: Any, decimals: int | None) -> str:
     if value is None:
         return ""
     if isinstance(value, float):
-        return f"{value:.4g}" if decimals is None else f"{value:,.{decimals}f}"
+        return f"{value:.4g}" if decimals is None else f"{value:z,.{decimals}f}"
     if isinstance(value, datetime.datetime):
         return value.isoformat(sep=" ", timespec="seconds")
     return str(value).lower() if isinstance(value, bool) else str(value)
