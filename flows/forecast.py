@@ -44,6 +44,7 @@ def forecast(
         run.hand_in(ingested.contents)
     followed = follow_forecasts(runner, runs, ingested.contents)
     followed += portfolio.add_up_peaks(runner, runs, ingested.contents)
+    ingested.contents.doubt_idle_scenarios(settings.scenario_names)
     territories = [
         {
             "territory": run.territory.name,

@@ -4,18 +4,41 @@ from collections.abc import Iterator
 from typing import Any
 
 from ..common.findings import Finding
-from ..common.names import fold, suggest
+from ..common.names import BASE_SCENARIO, fold, lookup, suggest
 from ..common.section import Section
 from .settings import Settings
+from .settings.drivers import Extension
 
-PERCENTS = ("growth_pct", "extra_growth_pct", "escalation_pct", "percent")
-LEAST_LIKELY_PCT = 0.1
+LEAST_LIKELY_PCT = {"growth_pct": 0.1, "extra_growth_pct": 0.1, "escalation_pct": 0.1, "percent": 0.5}
 
 Keys = tuple[str, ...]
 
 
 def doubts(settings: Settings) -> list[Finding]:
-    return [*_removals_of_nothing(settings), *_fractions_for_percents(settings.given(), ())]
+    return [*_removals_of_nothing(settings), *_unused_growth(settings), *_fractions_for_percents(settings.given(), ())]
+
+
+def _unused_growth(settings: Settings) -> Iterator[Finding]:
+    """Only where it is written: a scenario that changes the rule inherits a `growth_pct` that it does not mean."""
+    scopes = [("", settings.given(), "", BASE_SCENARIO)]
+    scopes += [(f"territories.{name}.", own, name, BASE_SCENARIO) for name, own in settings.territories.items()]
+    scopes += [(f"scenarios.{name}.", own, "", name) for name, own in settings.scenarios.items()]
+    for prefix, given, territory, scenario in scopes:
+        if not (written := given.get("drivers")):
+            continue
+        drivers = settings.resolve(territory, scenario).drivers
+        rules: list[tuple[str, Any, Extension | None]] = [("drivers", written, drivers)]
+        rules += [
+            (f"drivers.series.{name}", own, lookup(drivers.series, str(name)))
+            for name, own in (written.get("series") or {}).items()
+        ]
+        for place, own, rule in rules:
+            if rule and rule.extend != "growth" and (own or {}).get("growth_pct") is not None:
+                message = (
+                    f"`{prefix}{place}.growth_pct` is not used, since the rule there is `{rule.extend}`. Put "
+                    "`extend: growth` beside it, or use a series' `extra_growth_pct` to add to its growth."
+                )
+                yield Finding("growth_not_used", message, prefix + place)
 
 
 def _removals_of_nothing(settings: Settings) -> Iterator[Finding]:
@@ -57,7 +80,7 @@ def _fractions_for_percents(given: dict[Any, Any], at: Keys) -> Iterator[Finding
     for key, value in given.items():
         if isinstance(value, dict):
             yield from _fractions_for_percents(value, (*at, str(key)))
-        elif key in PERCENTS and isinstance(value, float) and 0 < abs(value) < LEAST_LIKELY_PCT:
+        elif isinstance(value, float) and 0 < abs(value) < LEAST_LIKELY_PCT.get(key, 0):
             message = (
                 f"`{'.'.join((*at, key))}` is in percent, so it is used as {value:g}%. "
                 f"If you meant {100 * value:g}%, write {100 * value:g}."

@@ -87,6 +87,22 @@ priced as (
     from classes left join (select * exclude (scenario) from average_prices) using (territory, customer_class)
 ),
 
+-- Fixed charges are spread over the class's mean sales, so that only a change of rate moves the price.
+prices as (
+    select
+        territory, scenario, customer_class, month,
+        delivery_usd_per_kwh + supply_usd_per_kwh
+            + coalesce(customer_usd_per_month * sum(customers) over own / nullif(1000 * sum(sales_mwh) over own, 0), 0) as usd_per_kwh
+    from revenue
+    where basis = 'stated_rates'
+    window own as (partition by territory, scenario, customer_class)
+),
+
+steps as (
+    select *, lag(usd_per_kwh) over (partition by territory, scenario, customer_class order by month) as before_usd_per_kwh
+    from prices
+),
+
 found as (
     select
         territory, scenario, 'note' as severity, 'revenue_at_average_price' as code, '' as subject,
@@ -129,6 +145,17 @@ found as (
         format('{:.2f} cents per kWh in the first year; {:.2f} billed', 100 * first_year_usd_per_kwh, 100 * bundled_usd_per_kwh)
     from priced
     where basis = 'stated_rates' and abs(first_year_usd_per_kwh / bundled_usd_per_kwh - 1) > 0.25
+    union all
+    select
+        territory, scenario, 'warning', 'rates_step', customer_class,
+        'Its stated rates move its bundled price by over a quarter in one month. Check their digits and their dates.',
+        format(
+            'from {:.2f} to {:.2f} cents per kWh in {}',
+            100 * arg_min(before_usd_per_kwh, month), 100 * arg_min(usd_per_kwh, month), strftime(min(month), '%Y-%m')
+        )
+    from steps
+    where abs(usd_per_kwh - before_usd_per_kwh) > 0.25 * before_usd_per_kwh
+    group by territory, scenario, customer_class
     union all
     select
         territory, scenario, 'warning', 'fixed_charge_without_customers', customer_class,

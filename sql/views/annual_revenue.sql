@@ -8,7 +8,8 @@ with years as (
         case when bool_and(revenue_usd is not null or sales_mwh = 0) then coalesce(sum(revenue_usd), 0) end as revenue_usd,
         case when bool_and(is_forecast) then sum(customer_usd) end as customer_usd,
         case when bool_and(is_forecast) then sum(delivery_usd) end as delivery_usd,
-        case when bool_and(is_forecast) then sum(supply_usd) end as supply_usd
+        case when bool_and(is_forecast) then sum(supply_usd) end as supply_usd,
+        arg_max(basis, month) as price_basis
     from revenue
     group by territory, scenario, year(month), customer_class
 )
@@ -27,5 +28,6 @@ select
     customer_usd,     -- Its fixed charges [USD]; this and the next two are null unless every month is forecast
     delivery_usd,     -- Its part for delivery [USD]
     supply_usd,       -- Its part for supply [USD]
-    revenue_usd / nullif(1000 * sales_mwh, 0) as usd_per_kwh  -- Revenue over all retail sales, bundled or not [USD per kWh]
+    revenue_usd / nullif(1000 * sales_mwh, 0) as usd_per_kwh,  -- Revenue over all retail sales, bundled or not [USD per kWh]
+    price_basis       -- Of the year's last month: `billed`, `stated_rates` or `average_price`
 from years;

@@ -15,6 +15,7 @@ from ...models.layers.departures import BUNDLED, CUSTOMERS, SALES, Cap, Move, de
 from ...models.ranges.draws import PERCENTILES
 from ...project.settings import ForecastSettings
 from ...project.settings.departing import DepartingSettings, Departure
+from ..late_starts import starts_after
 from .history import Pool, Recorded, recorded_departures
 from .named import NamedLoad, with_named
 from .outcomes import Chance, Departures
@@ -175,6 +176,8 @@ def _chance(name: str, departure: Departure, horizon: Horizon, findings: list[Fi
             "sales already and does not leave again. If it is still to come, give it a later month."
         )
         findings.append(Finding("departure_already_recorded", message, name))
+    if min(_phases(departure)) >= f"{horizon.end:%Y-%m}":
+        findings.append(starts_after(horizon, name))
     delays = np.arange(departure.max_delay_months + 1)
     by_delay = delayed(schedule - schedule[0], np.arange(1, horizon.months + 1), delays)
     return Chance(name, departure.probability, by_delay)

@@ -117,7 +117,16 @@ class _DriverBook:
             raise InputError("drivers: a series cannot be called `month`. Rename it.")
         for name in self._settings.series:
             self._find(name, "drivers.series")
-        return {name: driver for name in self._spelling.values() if (driver := self._get(name, ())) is not None}
+        drivers = {name: driver for name in self._spelling.values() if (driver := self._get(name, ())) is not None}
+        extended = [name for name, driver in drivers.items() if driver.rule and name in self._periods]
+        has_own = [(lookup(self._settings.series, name) or PLAIN).extend for name in extended]
+        if self._settings.extend == "growth" and extended and all(has_own):
+            message = (
+                "`drivers.growth_pct` is not used, since every series that ends before the horizon has its own rule "
+                "under `drivers.series`. Change those rules, or remove them."
+            )
+            self._findings.append(Finding("growth_not_used", message, "drivers", ", ".join(extended)))
+        return drivers
 
     def _find(self, name: str, place: str) -> str | None:
         """The name as the input spells it; None if only other territories or outlooks have it."""

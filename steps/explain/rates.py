@@ -1,6 +1,6 @@
 """The stated rates, month by month. `sql/tables/revenue.sql` applies them, or else each class's average price."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 
 import numpy as np
 import pandas as pd
@@ -22,7 +22,25 @@ def stated_rates(
 ) -> Output:
     require_classes("rates.classes", settings.classes, classes, elsewhere)
     table = _rates_by_month(settings, classes, horizon.index, horizon.last_actual, prepared["drivers"])
-    return Output({"stated_rates": table})
+    return Output({"stated_rates": table}, list(_used_early(settings, horizon, classes)))
+
+
+def _used_early(settings: RateSettings, horizon: Horizon, classes: Sequence[str]) -> Iterator[Finding]:
+    start = f"{horizon.start:%Y-%m}"
+    for name in classes:
+        rates = _rates_of(settings, name)
+        firsts = {key: min(rate) for key in RATES if isinstance(rate := getattr(rates, key), dict)}
+        if late := [f"{key} from {first}" for key, first in firsts.items() if first > start]:
+            message = (
+                f"The first date of a rate is after {start}, when the forecast starts, so that rate is used before its "
+                "date too. Put the present rate before it."
+            )
+            yield Finding("rate_used_before_its_date", message, name, ", ".join(late))
+
+
+def _rates_of(settings: RateSettings, name: str) -> Rates:
+    own = lookup(settings.classes, name) or Rates()
+    return Rates.model_validate(settings.model_dump(exclude={"classes"}) | own.given())
 
 
 def rates_for_variances(settings: RateSettings, compared: pd.DataFrame, stored: Frames) -> Output:
@@ -48,8 +66,7 @@ def _rates_by_month(
 ) -> pd.DataFrame:
     frames = []
     for name in classes:
-        own = lookup(settings.classes, name) or Rates()
-        rates = Rates.model_validate(settings.model_dump(exclude={"classes"}) | own.given())
+        rates = _rates_of(settings, name)
         path = _RatePath(rates, month_numbers(months), month_number(last_actual), drivers)
         stated = {key: getattr(rates, key) for key in RATES}
         is_stated = any(rate is not None for rate in stated.values())

@@ -41,6 +41,8 @@ _KINDS: _Kinds = {
     "adjustment": adjustment,
 }
 _KINDS_IN_HISTORY = _KINDS | {"solar": recorded_solar, "vehicles": recorded_vehicles}
+STATED_SHARE = 0.25
+"""Of mean load, from which a size that was typed in is doubted. Vehicles or solar may well grow past it."""
 
 
 def history_variables(
@@ -184,10 +186,12 @@ def _oversized(context: Context, layers: list[Layer]) -> Iterator[Finding]:
     for layer in layers:
         layer_mw = np.maximum(np.abs(layer.new_mwh.sum(axis=1)) / hours, np.abs(layer.peak_only_mw.sum(axis=1)))
         month = int(layer_mw.argmax())
-        if layer_mw[month] > system_mw > 0:
+        spec = context.settings.modifiers.get(layer.name)
+        share = STATED_SHARE if spec and spec.kind in ("project", "adjustment", "demand_response") else 1
+        if layer_mw[month] > share * system_mw > 0:
             message = (
                 f"It reaches {layer_mw[month]:,.1f} MW in {context.horizon.index[month]:%Y-%m}, which is "
-                f"{layer_mw[month] / system_mw:,.1f} times the mean load of all classes without modifiers "
+                f"{layer_mw[month] / system_mw:,.0%} of the mean load of all classes without modifiers "
                 f"({system_mw:,.1f} MW). It is used as given. Check its size and unit."
             )
             yield Finding("modifier_outweighs_sales", message, layer.name, size_pct=100 * layer_mw[month] / system_mw)

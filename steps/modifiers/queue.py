@@ -11,6 +11,7 @@ from ...common.wording import count
 from ...models.calendar.periods import month_number, month_numbers
 from ...project.settings import ForecastSettings
 from ...project.settings.large_loads import LargeLoadSettings
+from ..late_starts import starts_after
 from ..sales import sector_of
 from .stages import KEYS, stage_values
 
@@ -80,6 +81,8 @@ def counted_queue(
             "forecast. If their load is in the bills it is counted twice: give it, or a later start."
         )
         findings.append(about(queue, overdue, "large_load_overdue", message))
+    if (late := is_live & (queue["start"] >= horizon.months)).any():
+        findings.append(starts_after(horizon, "large_loads", _named(queue, late)))
     return queue
 
 
@@ -87,10 +90,13 @@ def about(
     queue: pd.DataFrame, which: pd.Series | np.ndarray, code: str, message: str, is_note: bool = False
 ) -> Finding:
     """One finding for many requests, which names the largest."""
+    return Finding(code, message, "large_loads", _named(queue, which), "note" if is_note else "warning")
+
+
+def _named(queue: pd.DataFrame, which: pd.Series | np.ndarray) -> str:
     own = queue.loc[which].sort_values("mw", ascending=False, kind="stable")
     names = ", ".join(own["project"][:SHOWN_PROJECTS]) + (", ..." if len(own) > SHOWN_PROJECTS else "")
-    evidence = f"{count(len(own), 'request')} for {own['mw'].sum():,.0f} MW: {names}"
-    return Finding(code, message, "large_loads", evidence, "note" if is_note else "warning")
+    return f"{count(len(own), 'request')} for {own['mw'].sum():,.0f} MW: {names}"
 
 
 def _with_prospects(queue: pd.DataFrame, options: LargeLoadSettings, findings: list[Finding]) -> pd.DataFrame:

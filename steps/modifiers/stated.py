@@ -5,15 +5,25 @@ import numpy as np
 from ...models.calendar.by_year import interpolated
 from ...models.layers.layer import Prospect
 from ...project.settings.modifiers import Adjustment, DemandResponse, Project
+from ..late_starts import starts_after
 from . import profiles
 from .context import Context, Impact
 
 
 def project(context: Context, layer: str, spec: Project) -> list[Impact]:
     shares = context.class_shares(layer, spec.customer_class, spec.class_shares)
-    level = np.outer(spec.probability * _built_mw(context, spec, spec.delay_months), shares)
+    expected_mw = _built_mw(context, spec, spec.delay_months)
+    level = np.outer(spec.probability * expected_mw, shares)
+    start = context.position(spec.start) + spec.delay_months
+    has_begun = start < context.history
+    _doubt_start(context, layer, start)
+    if has_begun and not np.ptp(expected_mw[context.history - 1 :]):
+        message = (
+            f"It starts in {spec.start} and no longer changes after the last sales month, so all of it is taken to be "
+            "in the bills, and it adds nothing. If it is still to come, give it a later `start`; if not, remove it."
+        )
+        context.warn("project_already_recorded", layer, message)
     # One that has begun is no longer late.
-    has_begun = context.position(spec.start) + spec.delay_months < context.history
     earliest = context.history - context.position(spec.start)
     delays = [spec.delay_months] if has_begun else np.maximum(np.arange(2 * spec.delay_months + 1), earliest)
     built_mw = np.array([_built_mw(context, spec, delay) for delay in delays])
@@ -33,6 +43,7 @@ def _built_mw(context: Context, spec: Project, delay: int) -> np.ndarray:
 def adjustment(context: Context, layer: str, spec: Adjustment) -> list[Impact]:
     shares = context.class_shares(layer, spec.customer_class, spec.class_shares)
     in_force = (_months_running(context, spec, 0) > 0) & (np.arange(len(context.months)) >= context.history)
+    _doubt_start(context, layer, context.position(spec.start))
     if not in_force.any():
         context.note(
             "adjustment_outside_horizon", layer, "None of its months is in the forecast, so it changes nothing."
@@ -55,9 +66,15 @@ def adjustment(context: Context, layer: str, spec: Adjustment) -> list[Impact]:
 def demand_response(context: Context, layer: str, spec: DemandResponse) -> list[Impact]:
     callable_ = np.isin(context.month_of_year + 1, spec.months) & (context.years >= min(spec.mw))
     callable_[: context.history] = False
+    _doubt_start(context, layer, context.position(f"{min(spec.mw)}-01"))
     shares = context.class_shares(layer, spec.customer_class, spec.class_shares)
     level = -np.outer(interpolated(spec.mw, context.years) * callable_, shares)
     return [Impact(level, profiles.flat(context), peak_only=True)]
+
+
+def _doubt_start(context: Context, layer: str, start: np.ndarray) -> None:
+    if start >= len(context.months):
+        context.findings.append(starts_after(context.horizon, layer))
 
 
 def _months_running(context: Context, spec: Project | Adjustment, delay: int) -> np.ndarray:

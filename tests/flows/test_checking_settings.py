@@ -2,6 +2,7 @@
 
 import pandas as pd
 import pytest
+from reconciled import Reconciled
 from small_utility import write_project
 
 from loadbook.common.errors import LoadbookError
@@ -54,6 +55,10 @@ PLANT = "{plant: {kind: project, customer_class: commercial, mw: 5, start: 2020-
         (f"modifiers: {PLANT}\nscenarios: {{low: {{modifiers: {{Plant: null}}, holidays: null}}}}", None),
         (f"modifiers: {PLANT}\nscenarios: {{low: {{modifiers: {{plant: {{end: null}}}}}}}}", None),
         ("rates: {escalation_pct: 2.5}", None),
+        ("drivers: {series: {jobs: {extend: hold, growth_pct: 4}}}", "`drivers.series.jobs.growth_pct` is not used"),
+        ("drivers: {extend: hold}\nscenarios: {high: {drivers: {growth_pct: 4}}}", "the rule there is `hold`"),
+        ("drivers: {extend: growth, growth_pct: 2}\nscenarios: {high: {drivers: {growth_pct: 4}}}", None),
+        ("drivers: {extend: growth, growth_pct: 2}\nscenarios: {flat: {drivers: {extend: hold}}}", None),
     ],
 )
 def test_a_likely_slip_in_the_settings_is_a_warning(settings, said):
@@ -66,3 +71,17 @@ def test_a_scenario_may_remove_what_only_one_territory_has(root):
     settings += DESCRIBED + "scenarios: {low: {modifiers: {plant: null, mil: null}}}"
     found = check(write_project(root, more_settings=settings, large_loads=QUEUE)).contents.findings
     assert ["no `mil`" in row["message"] for row in found if row["code"] == "nothing_removed"] == [True]
+
+
+def test_a_scenario_that_changes_nothing_is_a_warning(tmp_path):
+    """No equation reads the driver."""
+    settings = """scenarios:
+      idle: {drivers: {series: {rain: {extra_growth_pct: 3}}}}
+      dearer: {rates: {delivery_usd_per_kwh: 0.1}}
+      lossy: {losses: {ratio: 0.1}}
+    """
+    drivers = pd.DataFrame({"series": "rain", "period": range(2010, 2025), "value": 30.0})
+    made = Reconciled(write_project(tmp_path, more_settings=settings, drivers=drivers))
+    assert made.rows("select scenario, severity from findings where code = 'scenario_equals_base'") == [
+        ("idle", "warning")
+    ]

@@ -22,6 +22,7 @@ rates:
     grows: {{{RATES}}}
     shared: {{delivery_share: 0.25}}
     too dear: {{delivery_usd_per_kwh: 1.2}}
+    slips later: {{customer_usd_per_month: 200, delivery_usd_per_kwh: {{2018: 0.1, 2019-07: 0.12, 2020: 0.012}}}}
 modifiers: {{more: {{kind: adjustment, customer_class: grows, start: 2019-01, end: 2020-12, percent: 10, reason: new}}}}
 """
 
@@ -48,6 +49,7 @@ def utility(tmp_path_factory):
         "delivery unknown": with_a_cca(90_000, None),
         "shared": with_a_cca(90_000, 60_000),
         "too dear": dearer,
+        "slips later": dearer,
         "unpriced": bills(),
     }
     billed = pd.concat(own.assign(customer_class=name) for name, own in classes.items())
@@ -77,6 +79,8 @@ def test_a_year_is_its_months_and_is_empty_without_a_price(utility):
     query = "select revenue_usd, usd_per_kwh from annual_revenue where customer_class = ? and year = 2019"
     assert utility.rows(query, "average") == [pytest.approx((1_440_000, 0.12))]
     assert utility.rows(query, "unpriced") == [(None, None)]
+    query = "select price_basis from annual_revenue where year in (2018, 2019) and customer_class = ? order by year"
+    assert utility.rows(query, "average") == [("billed",), ("average_price",)]
 
 
 def test_what_was_assumed_is_said(utility):
@@ -85,8 +89,11 @@ def test_what_was_assumed_is_said(utility):
     assert dict(utility.rows(query, "warning")) == {
         "delivery_share_assumed": "delivery unknown",
         "rates_differ_from_bills": "too dear",
+        "rates_step": "slips later",
         "revenue_not_forecast": "unpriced",
     }
+    step = "from 14.00 to 3.20 cents per kWh in 2020-01"  # With fixed charges of $200 on 10,000 kWh.
+    assert utility.rows("select evidence from findings where code = 'rates_step'") == [(step,)]
     assert "average: 12.00 cents per kWh to 2018-12" in dict(utility.rows(query, "note"))["revenue_at_average_price"]
 
 
@@ -140,6 +147,13 @@ def test_rates_move_by_date_escalation_and_outlook(rates, cents):
 def test_slips_in_rates_are_refused(rates, said):
     with pytest.raises(InputError, match=said):
         laid_out(rates)
+
+
+@pytest.mark.parametrize(("first", "said"), [("2018-07", []), ("2019-04", ["supply_usd_per_kwh from 2019-04"])])
+def test_a_rate_that_is_used_before_its_date_is_a_warning(first, said):
+    settings = parse_settings(f"rates: {{supply_usd_per_kwh: {{{first}: 0.1, 2020: 0.11}}}}").rates
+    found = stated_rates(settings, Horizon(pd.Timestamp("2018-06"), 36), ["homes"], {"drivers": pd.DataFrame()}, [])
+    assert [each.evidence for each in found.findings] == said
 
 
 def test_a_variance_is_priced_at_the_forecasts_own_rates(tmp_path):

@@ -137,3 +137,11 @@ def test_bad_departures_are_refused_by_name(change, message):
 def test_phases_cannot_fall():
     with pytest.raises(ValidationError, match="cannot fall"):
         run({"departures": {"town": TOWN | {"start": None, "phases": {"2025-03": 0.6, "2026-03": 0.4}}}})
+
+
+@pytest.mark.parametrize(
+    ("start", "months", "said"), [("2035-01", 120, ["warning"]), ("2034-12", 120, []), ("2035-01", 24, ["note"])]
+)
+def test_a_departure_after_the_horizon_is_said(start, months, said):
+    found = run({"departures": {"town": TOWN | {"start": start}}}, months=months).findings
+    assert [each.severity for each in found if each.code == "starts_after_horizon"] == said

@@ -194,3 +194,9 @@ def test_a_portfolio_refuses_a_project_that_is_nowhere(tmp_path):
     both = pd.concat([small_utility.sales().assign(territory=name) for name in ("east", "west")])
     with pytest.raises(InputError, match="`Alpha`: it names no territory"):
         run_inline(write_project(tmp_path, sales=both, large_loads=queue({})))
+
+
+def test_a_live_request_after_the_horizon_is_named():
+    late = {"project": "Late", "start": "2062-01"}
+    made = counted({}, late, late | {"project": "Gone", "stage": "Cancelled"})
+    assert made["findings"]["starts_after_horizon"].evidence == "1 request for 100 MW: Late"

@@ -289,10 +289,11 @@ def test_a_project_under_way_adds_only_the_rest_of_its_ramp():
     [
         ({"kind": "project", "mw": 20_000, "start": "2025-07", "load_factor": 1}, 73),
         ({"kind": "demand_response", "mw": {2025: 20_000}}, 73),
-        ({"kind": "project", "mw": 270, "start": "2025-07", "load_factor": 1}, None),
+        ({"kind": "demand_response", "mw": {2025: 137}}, 0.50005),
+        ({"kind": "project", "mw": 65, "start": "2025-07", "load_factor": 1}, None),
     ],
 )
-def test_a_layer_larger_than_the_system_is_a_warning(spec, times):
+def test_a_size_that_rivals_the_system_is_a_warning(spec, times):
     """The classes take 200,000 MWh in a mean month of 730 hours, or 274 MW."""
     sizes = [each.size_pct for each in one(spec)[1].findings if each.code == "modifier_outweighs_sales"]
     assert sizes == ([pytest.approx(100 * times)] if times else [])
@@ -395,3 +396,21 @@ def test_a_layer_that_only_other_territories_can_have_is_left_out():
 def test_a_short_record_is_not_fitted():
     with pytest.raises(InputError, match="too few"):
         one({"kind": "vehicles"}, adoption=adoption().tail(14))
+
+
+@pytest.mark.parametrize(
+    ("spec", "said"),
+    [
+        ({"kind": "project", "mw": 9, "start": "2062-01"}, {"starts_after_horizon"}),
+        ({"kind": "demand_response", "mw": {2062: 9}}, {"starts_after_horizon"}),
+        (
+            {"kind": "adjustment", "percent": 2, "start": "2062-01", "end": "2062-12", "reason": "r"},
+            {"starts_after_horizon"},
+        ),
+        ({"kind": "project", "mw": 9, "start": "2016-01"}, {"project_already_recorded"}),
+        ({"kind": "project", "mw": 9, "start": "2016-01", "end": "2025-06"}, set()),
+        ({"kind": "project", "mw": 9, "start": "2024-10", "ramp_months": 6}, set()),
+    ],
+)
+def test_a_date_that_leaves_a_layer_out_of_the_forecast_is_said(spec, said):
+    assert codes(one(spec)[1]) & {"starts_after_horizon", "project_already_recorded"} == said

@@ -312,3 +312,10 @@ def test_another_unit_is_found_in_any_outlook_but_not_in_a_plan_a_flow_or_a_shoc
     found = findings_of("drivers", variants)
     stopped = {name: [one.subject for one in own if one.code == "driver_scale"] for name, own in found.items()}
     assert stopped == {name: [name] * name.startswith("people") for name in variants}
+
+
+@pytest.mark.parametrize(("own_rules", "warnings"), [(["jobs", "homes"], 1), (["jobs"], 0)])
+def test_a_growth_rate_that_every_series_overrules_is_a_warning(own_rules, warnings):
+    rows = (series(name, "2015-01", np.arange(100, 160)) for name in ("jobs", "homes"))
+    output = run(*rows, extend="growth", growth_pct=4, series={name: {"extend": "hold"} for name in own_rules})
+    assert len(messages(output, "growth_not_used")) == warnings
