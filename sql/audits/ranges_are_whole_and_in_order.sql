@@ -26,8 +26,13 @@ classes as (
 due as (
     select territory, scenario, year, 'class' as kind, customer_class as subject from classes
     union
-    select territory, scenario, year, 'measure', unnest(['sales_mwh', 'bundled_mwh', 'net_energy_for_load_mwh', 'peak_mw'])
+    select territory, scenario, year, 'measure', unnest(['sales_mwh', 'bundled_mwh', 'net_energy_for_load_mwh'])
     from classes
+    union
+    -- The year in which history ends has no peak if one of its recorded months has none.
+    select territory, scenario, year, 'measure', 'peak_mw'
+    from classes
+    anti join (select territory, scenario, year(last_actual_month) as year from territories) using (territory, scenario, year)
 )
 
 select territory, scenario, year, subject, percentiles, is_in_order

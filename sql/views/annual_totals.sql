@@ -18,9 +18,17 @@ years as (
     group by territory, scenario, year(month)
 ),
 
+covered as (
+    select territory, scenario, year(month) as year, count(distinct month) as peak_months
+    from peak_demand
+    where peak_mw is not null
+    group by territory, scenario, year(month)
+),
+
 peaks as (
-    select territory, scenario, year, max(peak_mw) as peak_mw
+    select territory, scenario, year, max(peak_mw) as peak_mw, any_value(peak_months) as peak_months
     from annual_peak
+    join covered using (territory, scenario, year)
     where weather_case = case when is_forecast then '1-in-2' else 'actual' end
     group by territory, scenario, year
 )
@@ -40,7 +48,7 @@ select
     customers,        -- Mean customers [count]
     bundled_mwh,      -- Sales that the utility supplies [MWh]
     net_energy_for_load_mwh,  -- Net energy for load [MWh]
-    peak_mw           -- The year's peak: actual in history, 1-in-2 in the forecast [MW]
+    case when peak_months >= months then peak_mw end as peak_mw  -- The year's peak: actual in history, 1-in-2 in the forecast [MW]; null if some of its months have none
 from years
 left join peaks using (territory, scenario, year)
 window earlier as (partition by territory, scenario order by year);

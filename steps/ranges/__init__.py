@@ -54,7 +54,10 @@ def simulate_ranges(
         share_pct = 100 * np.divide(variance, total, out=np.zeros(len(variance)), where=total > 0)
         keys = {"year": np.tile(years, len(MEASURES)), "measure": MEASURES, "source": name}
         rows.add("range_sources", len(variance), **keys, standard_deviation=np.sqrt(variance), share_pct=share_pct)
-    return Output(rows.frames(), _findings(point, exposures, options))
+    tables = rows.frames()
+    for name in {"annual_ranges", "range_sources"} & set(tables) if not point.is_first_peak_known else ():
+        tables[name] = tables[name][(tables[name]["year"] != years[0]) | (tables[name]["measure"] != "peak_mw")]
+    return Output(tables, _findings(point, exposures, options))
 
 
 def _future(point: Point, change: Change) -> tuple[np.ndarray, np.ndarray]:

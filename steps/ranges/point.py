@@ -62,6 +62,7 @@ class Point:
         self.recorded_mwh, self.recorded_bundled_mwh = np.outer(billed_mwh, first), bundled_mwh * first
         self.recorded_net_mwh = np.nansum(net_mwh[: months.history][is_recorded]) * first
         self.recorded_peak_mw = np.nanmax(months.peak_mw[: months.history][is_recorded], initial=0) * first
+        self.is_first_peak_known = bool(np.isfinite(months.peak_mw[: months.history][is_recorded]).all())
 
     def by_year(self, monthly: np.ndarray, axis: int = -1) -> np.ndarray:
         return np.add.reduceat(monthly, self._firsts, axis=axis)

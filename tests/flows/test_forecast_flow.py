@@ -222,3 +222,11 @@ def test_vehicles_with_every_parameter_set_start_from_none(project):
     decay = math.exp(-0.31 * 2)
     units = value(project, "select units from adoption_forecast where month = '2020-12-01'")
     assert units == pytest.approx(50_000 * (1 - decay) / (1 + 30 * decay))
+
+
+def test_three_forecast_months_do_not_pass_for_their_years_peak(tmp_path):
+    """No load is recorded, so the summer before the forecast has no peak."""
+    run_inline(write_project(tmp_path, last="2018-09"))
+    query = "select year, months, peak_mw is not null from annual_totals where year >= 2018 order by year"
+    assert rows(tmp_path, query) == [(2018, 12, False), (2019, 12, True), (2020, 9, True)]
+    assert rows(tmp_path, "select min(year) from annual_ranges where measure = 'peak_mw'") == [(2019,)]

@@ -295,7 +295,7 @@ def stored(portfolio):
     with duckdb.connect() as connection:
         create_tables(connection)
         tables = ["annual_ranges", "class_ranges", "range_sources", "retail_sales", "retail_totals"]
-        for table in (*tables, "bundled_sales", "losses", "annual_peak"):
+        for table in (*tables, "bundled_sales", "losses", "annual_peak", "peak_demand", "territories"):
             connection.register("published", api.query(portfolio, f"from {table}"))
             connection.execute(f"insert into {table} by name from published")
         yield connection
