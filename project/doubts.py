@@ -1,5 +1,6 @@
 """Settings that are valid, but are probably not what was meant."""
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -10,12 +11,18 @@ from .settings import Settings
 from .settings.drivers import Extension
 
 LEAST_LIKELY_PCT = {"growth_pct": 0.1, "extra_growth_pct": 0.1, "escalation_pct": 0.1, "percent": 0.5}
+LIKELY = {
+    "kwh_per_mile": (0.1, 2.5, "A car takes about 0.3, and a heavy truck 2. Is it miles per kWh?"),
+    "system_kw": (0.3, math.inf, "A home's system has about 7. Is it in MW?"),
+    "market_per_customer": (0, 5, "It is units for each customer, so a third of them is 0.33. Is it a percent?"),
+}
+"""The least and the most that a key is likely to hold, and what to ask otherwise."""
 
 Keys = tuple[str, ...]
 
 
 def doubts(settings: Settings) -> list[Finding]:
-    return [*_removals_of_nothing(settings), *_unused_growth(settings), *_fractions_for_percents(settings.given(), ())]
+    return [*_removals_of_nothing(settings), *_unused_growth(settings), *_unlikely_values(settings.given(), ())]
 
 
 def _unused_growth(settings: Settings) -> Iterator[Finding]:
@@ -76,13 +83,26 @@ def _held_at(held: Any, path: list[str]) -> dict[str, Section]:
     return held if isinstance(held, dict) and any(isinstance(value, Section) for value in held.values()) else {}
 
 
-def _fractions_for_percents(given: dict[Any, Any], at: Keys) -> Iterator[Finding]:
+def _unlikely_values(given: dict[Any, Any], at: Keys) -> Iterator[Finding]:
     for key, value in given.items():
-        if isinstance(value, dict):
-            yield from _fractions_for_percents(value, (*at, str(key)))
+        place = ".".join((*at, str(key)))
+        if key == "phases" and isinstance(value, dict) and _look_like_steps(list(value.values())):
+            message = (
+                f"`{place}` add up to 1, but each is the share that has left so far, so only {max(value.values()):.0%} "
+                "leaves in the end. If all of it does, end them at 1."
+            )
+            yield Finding("setting_doubtful", message, place)
+        elif isinstance(value, dict):
+            yield from _unlikely_values(value, (*at, str(key)))
+        elif key in LIKELY and isinstance(value, int | float) and not LIKELY[key][0] <= value <= LIKELY[key][1]:
+            yield Finding("setting_doubtful", f"`{place}` is {value:g}, and is used as given. {LIKELY[key][2]}", place)
         elif isinstance(value, float) and 0 < abs(value) < LEAST_LIKELY_PCT.get(key, 0):
             message = (
-                f"`{'.'.join((*at, key))}` is in percent, so it is used as {value:g}%. "
+                f"`{place}` is in percent, so it is used as {value:g}%. "
                 f"If you meant {100 * value:g}%, write {100 * value:g}."
             )
             yield Finding("percent_looks_like_fraction", message, key)
+
+
+def _look_like_steps(shares: list[Any]) -> bool:
+    return all(isinstance(share, float) and share < 1 for share in shares) and abs(sum(shares) - 1) < 0.011

@@ -136,6 +136,8 @@ def _sentence(found: list[_Located]) -> str:
     nearest = suggest(str(given).lower(), map(str, words))
     shown = {dict: "keys with values", list: "a list"}.get(type(given), f"`{str(given)[:60]}`")
     hint = f" {nearest}" if nearest.startswith("Did") else ""
+    if given is None and first.error["type"] == "dict_type":
+        hint = " To clear it in a scenario, write `{}`."
     return f"it must be {wanted}, not {'`null`' if given is None else shown}.{hint}"
 
 

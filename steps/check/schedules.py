@@ -4,10 +4,15 @@ import numpy as np
 import pandas as pd
 
 from ...project.settings import ForecastSettings
-from .arrays import Columns, by_group, group_ids, log_of_positive, neighbours, ticks, values
+from ..drivers.joins import USUAL_ELASTICITY
+from .arrays import Columns, by_group, combined_ids, group_ids, log_of_positive, neighbours, ticks, values
 
 UNIT_FACTOR = 5
 """No steady driver moves this many times over in a period, and stays there."""
+SPIKE_MOVES = 5
+"""A spike in a driver is this many times its ordinary move."""
+MANY_UNITS = 500
+"""A smaller stock may well multiply in a year."""
 
 
 def billing_columns(frame: pd.DataFrame, _: ForecastSettings) -> Columns:
@@ -46,13 +51,30 @@ def driver_columns(frame: pd.DataFrame, _: ForecastSettings) -> Columns:
         own = rows_of[series[row]]
         later = own[(run[own] == run[row]) & (start[own] >= start[row]) & (start[own] < start[row] + 24)]
         other_unit[row] = _is_other_unit(float(value[before[row]]), value[row], value[later], moves[own])
+    after = neighbours(run, start)[1]
+    spike = np.where(steady, _spike(value, before, after), np.nan)
+    usual_move = by_group(np.where(is_first, np.nan, moves), series, "quantile", 0.75)
+    # The way back from a slipped digit is no step of its own.
+    slipped = other_unit[after] & (np.abs(np.log(spike)) > np.log(UNIT_FACTOR))
+    other_unit[after[slipped]] = other_unit[slipped] = False
     return {
         "months_missing": np.maximum(gap, 0),
+        "slipped": slipped,
+        "spike": np.where(np.abs(np.log(spike)) > SPIKE_MOVES * usual_move, spike, np.nan),
+        "spike_pct": 100 * (spike**USUAL_ELASTICITY - 1) * values(frame, "period_months") / 12,
         "value_before": value[before],
+        "value_after": value[after],
         "times": np.exp(change),
         "other_unit": other_unit,
         "ratio": np.where(steady & ~other_unit, np.exp(change), np.nan),
     }
+
+
+def _spike(amounts: np.ndarray, before: np.ndarray, after: np.ndarray) -> np.ndarray:
+    """An amount that is above both of its neighbours, or below both, over the nearer of them. Else NaN."""
+    low, high = np.minimum(amounts[before], amounts[after]), np.maximum(amounts[before], amounts[after])
+    nearest = np.clip(amounts, low, high)
+    return np.where((nearest != amounts) & (low * high > 0), amounts / nearest, np.nan)
 
 
 def _history_before(frame: pd.DataFrame, series: np.ndarray) -> np.ndarray:
@@ -74,14 +96,27 @@ def _is_other_unit(before: float, after: float, later: np.ndarray, moves: np.nda
 
 
 def layer_columns(frame: pd.DataFrame, _: ForecastSettings) -> Columns:
-    before, gap = _gaps(frame, group_ids(frame, ["territory", "layer", "customer_class"]))
-    return {"overlaps": _with_earlier(gap < 0, before), "months_missing": np.maximum(gap, 0)}
+    layer, months = group_ids(frame, ["territory", "layer", "customer_class"]), values(frame, "period_months")
+    before, gap = _gaps(frame, layer)
+    # A month or a quarter is set beside the same one of other years.
+    start = ticks(frame["period_start"], "M")
+    season = combined_ids(layer, start % 12, months)
+    return {
+        "overlaps": _with_earlier(gap < 0, before),
+        "months_missing": np.maximum(gap, 0),
+        "spike": _spike(values(frame, "energy_mwh"), *neighbours(season, start)),
+    }
 
 
 def adoption_columns(frame: pd.DataFrame, _: ForecastSettings) -> Columns:
-    before = neighbours(group_ids(frame, ["territory", "technology"]), ticks(frame["month"], "M"))[0]
-    units = values(frame, "units")
-    return {"units_before": units[before], "units_added": units - units[before]}
+    month, units = ticks(frame["month"], "M"), values(frame, "units")
+    before, after = neighbours(group_ids(frame, ["territory", "technology"]), month)
+    is_newest = (after == np.arange(len(frame))) & (units[before] >= MANY_UNITS) & (month - month[before] <= 12)
+    return {
+        "units_before": units[before],
+        "units_added": units - units[before],
+        "newest_growth": np.where(is_newest, units / units[before], np.nan),
+    }
 
 
 def facility_columns(frame: pd.DataFrame, _: ForecastSettings) -> Columns:

@@ -20,6 +20,8 @@ from .history import Pool, Recorded, recorded_departures
 from .named import NamedLoad, with_named
 from .outcomes import Chance, Departures
 
+NEGLIGIBLE_SHARE = 1e-3
+
 
 def forecast_departing(
     settings: ForecastSettings,
@@ -55,6 +57,10 @@ def forecast_departing(
         )
         for (name, departure), target, chance in zip(order, targets, chances, strict=True)
     ]
+    for (name, departure), move in zip(order, moves, strict=True):
+        if departure.annual_mwh and 0 < move.size[SALES].max() < NEGLIGIBLE_SHARE:
+            message = f"The departure {name} takes under a thousandth of each class. Check that `annual_mwh` is in MWh."
+            findings.append(Finding("departure_negligible", message, name))
     start = np.zeros((len(pools), *totals.shape))
     start[: len(recorded.pools)] = recorded.shares[:, :, months.month - 1]
     cap = _cap(departing, pools, recorded.table, months, named)

@@ -19,6 +19,7 @@ from .context import Context, Impact, OnlyElsewhere
 from .counting import counting_rule, make_layer, months_in_sample, service_of
 from .facilities import self_generation
 from .large_loads import KIND, queue_layers
+from .sizes import doubt_sizes
 from .solar import recorded_solar, solar
 from .stated import adjustment, demand_response, project
 from .storage import storage
@@ -41,8 +42,6 @@ _KINDS: _Kinds = {
     "adjustment": adjustment,
 }
 _KINDS_IN_HISTORY = _KINDS | {"solar": recorded_solar, "vehicles": recorded_vehicles}
-STATED_SHARE = 0.25
-"""Of mean load, from which a size that was typed in is doubted. Vehicles or solar may well grow past it."""
 
 
 def history_variables(
@@ -123,7 +122,7 @@ def build_layers(
     tables = {name: pd.concat(pieces, ignore_index=True) for name, pieces in context.rows.items()}
     if layers:
         _require_positive_sales(context, layers)
-        context.findings += _oversized(context, layers)
+        context.findings += doubt_sizes(context, layers)
         columns = ["layer", "position", "kind", "counting", "reason", "service"]
         tables["modifier_layers"] = pd.DataFrame(described, columns=columns)
     return layers, Output(tables, context.findings + unused)
@@ -177,21 +176,3 @@ def _require_positive_sales(context: Context, layers: list[Layer]) -> None:
             f"{context.horizon.index[month]:%Y-%m}. This layer takes {taken_mwh:,.0f} MWh, the "
             f"most of any, from a regression of {regression_mwh:,.0f}. Check its size, units and class.",
         )
-
-
-def _oversized(context: Context, layers: list[Layer]) -> Iterator[Finding]:
-    """The last gate leaves modifiers out, so a size in kW for MW would pass it."""
-    hours = context.hours_in_month[context.history :]
-    system_mw = context.regression_mwh.sum() / hours.sum()
-    for layer in layers:
-        layer_mw = np.maximum(np.abs(layer.new_mwh.sum(axis=1)) / hours, np.abs(layer.peak_only_mw.sum(axis=1)))
-        month = int(layer_mw.argmax())
-        spec = context.settings.modifiers.get(layer.name)
-        share = STATED_SHARE if spec and spec.kind in ("project", "adjustment", "demand_response") else 1
-        if layer_mw[month] > share * system_mw > 0:
-            message = (
-                f"It reaches {layer_mw[month]:,.1f} MW in {context.horizon.index[month]:%Y-%m}, which is "
-                f"{layer_mw[month] / system_mw:,.0%} of the mean load of all classes without modifiers "
-                f"({system_mw:,.1f} MW). It is used as given. Check its size and unit."
-            )
-            yield Finding("modifier_outweighs_sales", message, layer.name, size_pct=100 * layer_mw[month] / system_mw)

@@ -43,6 +43,7 @@ def test_a_setting_that_would_change_nothing_is_a_warning(root):
     assert [row["scenario"] for row in found if row["code"] == "large_load_withdrawn"] == ["firm"]
 
 
+TOWN = "departing: {departures: {town: {service: cca, share: {homes: 0.1}, phases: {PHASES}}}}"
 PLANT = "{plant: {kind: project, customer_class: commercial, mw: 5, start: 2020-01}}"
 
 
@@ -55,6 +56,11 @@ PLANT = "{plant: {kind: project, customer_class: commercial, mw: 5, start: 2020-
         (f"modifiers: {PLANT}\nscenarios: {{low: {{modifiers: {{Plant: null}}, holidays: null}}}}", None),
         (f"modifiers: {PLANT}\nscenarios: {{low: {{modifiers: {{plant: {{end: null}}}}}}}}", None),
         ("rates: {escalation_pct: 2.5}", None),
+        ("modifiers: {pv: {kind: solar, system_kw: 0.007}}", "Is it in MW?"),
+        ("modifiers: {pv: {kind: solar, market_per_customer: 15}}", "Is it a percent?"),
+        ("modifiers: {pv: {kind: solar, system_kw: 7, market_per_customer: 0.15}}", None),
+        (TOWN.replace("PHASES", "2020-01: 0.3, 2021-01: 0.3, 2022-01: 0.4"), "only 40% leaves"),
+        (TOWN.replace("PHASES", "2020-01: 0.3, 2021-01: 0.6"), None),
         ("drivers: {series: {jobs: {extend: hold, growth_pct: 4}}}", "`drivers.series.jobs.growth_pct` is not used"),
         ("drivers: {extend: hold}\nscenarios: {high: {drivers: {growth_pct: 4}}}", "the rule there is `hold`"),
         ("drivers: {extend: growth, growth_pct: 2}\nscenarios: {high: {drivers: {growth_pct: 4}}}", None),

@@ -145,3 +145,9 @@ def test_phases_cannot_fall():
 def test_a_departure_after_the_horizon_is_said(start, months, said):
     found = run({"departures": {"town": TOWN | {"start": start}}}, months=months).findings
     assert [each.severity for each in found if each.code == "starts_after_horizon"] == said
+
+
+@pytest.mark.parametrize(("mwh", "is_doubted"), [(3.6, True), (3600, False)])
+def test_a_departure_in_gwh_is_a_warning(mwh, is_doubted):
+    town = {"service": "cca", "start": "2025-07", "annual_mwh": {"commercial": mwh}}
+    assert ("departure_negligible" in codes(run({"departures": {"town": town}}))) == is_doubted

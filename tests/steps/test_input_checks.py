@@ -253,6 +253,8 @@ DERIVED_FAULTS = {
     "drivers": {
         "months_missing": without([30]),
         "ratio": put(30, value=times(1000)),
+        "slipped": put(30, value=times(10)),
+        "spike": put(30, value=times(1.3)),
         "other_unit": put(slice(30, 59), value=times(1000)),
     },
     "class_load": {"other_unit": put(slice(7000, None), load_mw=times(1000)), "clock_hours": hours_late(5)},
@@ -285,11 +287,15 @@ DERIVED_FAULTS = {
         "changes_group": put(4, group="other"),
     },
     "monthly_multipliers": {"rows_given": without([3]), "largest": put(ALL, multiplier=0.0)},
-    "adoption": {"units_added": put(30, units=2.0)},
+    "adoption": {
+        "units_added": put(30, units=2.0),
+        "newest_growth": then(put(ALL, units=times(100)), put(59, units=times(10))),
+    },
     "facilities": {"days_in_service": put(3, retired_date=pd.Timestamp("2001-01-01"))},
     "layer_energy": {
         "overlaps": with_copy_of(1, period_start=pd.Timestamp("2020-06"), period_months=1),
         "months_missing": without([2]),
+        "spike": put(2, energy_mwh=times(-1)),
     },
     "shapes": {"rows_given": without([3]), "largest": put(ALL, value=0.0)},
 }
@@ -572,7 +578,7 @@ def test_an_old_slip_in_revenue_is_sized_by_its_age():
 @pytest.mark.parametrize(
     "change",
     [
-        put(slice(50, 59), revenue_usd=times(1.8)),
+        put(slice(50, 59), revenue_usd=times(1.6)),
         put(55, sales_mwh=times(0.02), revenue_usd=times(0.3)),
         then(in_cycles, lambda frame: frame.assign(revenue_usd=frame["revenue_usd"].mask(frame["row"] % 120 == 61))),
     ],
@@ -586,3 +592,33 @@ def test_an_old_step_in_revenue_that_lasts_counts_as_its_whole_class():
     found = outcome("sales", put(slice(26, 59), revenue_usd=times(0.1))).findings
     assert [(each.code, each.severity) for each in found] == [("price_outlier", "warning")]
     assert 40 < found[0].size_pct < 55  # Half of sales, at a price nine tenths too low.
+
+
+def test_revenue_in_cents_or_counted_twice_is_a_warning():
+    assert "unit_doubtful" in codes(outcome("sales", put(ALL, revenue_usd=times(100))))
+    (found,) = outcome("sales", put(slice(57, 59), revenue_usd=times(2))).findings
+    assert (found.code, found.severity) == ("price_outlier", "warning")
+
+
+@pytest.mark.parametrize("factor", [10, 0.1])
+def test_a_slipped_digit_in_a_driver_is_blamed_on_its_own_row(factor):
+    message = refusal("drivers", put(30, value=times(factor)))
+    assert message.startswith("inputs/drivers.csv, row 32:") and "then goes back" in message
+
+
+def test_one_mistyped_year_of_a_driver_is_sized_and_a_recession_is_not_one():
+    def yearly(values):
+        starts = pd.date_range("2010", periods=len(values), freq="YS")
+        return lambda _: table("drivers", series="people", period_start=starts, period_months=12, value=values)
+
+    people = 100.0 + np.arange(15)
+    (found,) = outcome("drivers", yearly(np.where(people == 110, 111 * 1.44, people))).findings
+    assert (found.code, found.severity, found.size_pct) == ("driver_spike", "warning", pytest.approx(20))
+    assert outcome("drivers", yearly(np.where(people == 110, 99, people))).findings == []
+
+
+def test_a_layers_seasons_are_no_spikes():
+    seasonal = table("layer_energy", layer="heat", period_start=MONTHS, period_months=1, energy_mwh=1.0)
+    seasonal.loc[MONTHS.month == 1, "energy_mwh"] = 50.0
+    assert outcome("layer_energy", lambda _: seasonal).findings == []
+    assert codes(outcome("layer_energy", lambda _: put(24, energy_mwh=500.0)(seasonal))) == {"layer_spike"}

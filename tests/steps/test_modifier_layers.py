@@ -414,3 +414,21 @@ def test_a_short_record_is_not_fitted():
 )
 def test_a_date_that_leaves_a_layer_out_of_the_forecast_is_said(spec, said):
     assert codes(one(spec)[1]) & {"starts_after_horizon", "project_already_recorded"} == said
+
+
+@pytest.mark.parametrize(
+    ("spec", "said"),
+    [
+        ({"kind": "efficiency", "energy_mwh": {2025: 10_000, 2030: 60_000}}, set()),
+        ({"kind": "efficiency", "energy_mwh": {2025: 10, 2030: 60}}, {"modifier_negligible"}),
+        ({"kind": "efficiency", "energy_mwh": {2002: 10_000, 2010: 60_000}}, {"modifier_negligible"}),
+        ({"kind": "efficiency", "energy_mwh": {2025: 10, 2030: 60}, "scale": 0}, set()),
+        ({"kind": "electrification", "energy_mwh": {2025: -10_000, 2030: -60_000}}, {"modifier_sign_doubtful"}),
+        ({"kind": "table", "energy_mwh": {2025: 0, 2030: 900_000}}, {"modifier_outweighs_sales"}),
+        ({"kind": "table", "energy_mwh": {2025: 0, 2034: 0, 2036: 900_000}}, set()),
+    ],
+)
+def test_a_tables_unit_sign_and_years_are_doubted(spec, said):
+    """The classes take 2,400,000 MWh a year."""
+    found = codes(one(spec, horizon=Horizon(HORIZON.last_actual, 144))[1])
+    assert found & {"modifier_negligible", "modifier_sign_doubtful", "modifier_outweighs_sales"} == said
