@@ -23,16 +23,24 @@ classes as (
     where is_forecast
 ),
 
+-- The year in which history ends has no peak if one of its recorded months has none.
+without_peak as (
+    select territory, scenario, year(last_actual_month) as year
+    from territories
+    left join (from peak_demand where not is_forecast and peak_mw is not null) as recorded using (territory, scenario)
+    group by territory, scenario, last_actual_month
+    having count(distinct recorded.month) filter (year(recorded.month) = year(last_actual_month)) < month(last_actual_month)
+),
+
 due as (
     select territory, scenario, year, 'class' as kind, customer_class as subject from classes
     union
     select territory, scenario, year, 'measure', unnest(['sales_mwh', 'bundled_mwh', 'net_energy_for_load_mwh'])
     from classes
     union
-    -- The year in which history ends has no peak if one of its recorded months has none.
     select territory, scenario, year, 'measure', 'peak_mw'
     from classes
-    anti join (select territory, scenario, year(last_actual_month) as year from territories) using (territory, scenario, year)
+    anti join without_peak using (territory, scenario, year)
 )
 
 select territory, scenario, year, subject, percentiles, is_in_order

@@ -271,6 +271,11 @@ def test_ranges_are_the_same_anywhere_and_recorded_months_are_certain(portfolio)
     ("fault", "audit"),
     [
         ("update annual_ranges set percentile = 100 - percentile", "ranges_are_whole_and_in_order"),
+        (
+            "insert into peak_demand by name select territory, scenario, month, is_forecast, 9 as peak_mw"
+            " from retail_totals where not is_forecast",
+            "ranges_are_whole_and_in_order",
+        ),
         ("delete from class_ranges where year = 2020", "ranges_are_whole_and_in_order"),
         ("update annual_ranges set value = value / 4 where year = 2018", "ranges_surround_the_forecast"),
         ("update annual_ranges set value = value * 0.95 where measure like 'net%'", "ranges_surround_the_forecast"),
