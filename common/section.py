@@ -2,7 +2,7 @@
 
 import datetime
 import re
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Self, TypeGuard
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict
 
@@ -41,6 +41,11 @@ class Section(BaseModel):
         return self.model_dump(exclude_unset=True, by_alias=True)
 
 
+def holds_named_sections(value: object) -> TypeGuard[dict[Any, Any]]:
+    """Such a mapping merges name by name, where a plain one is replaced whole."""
+    return isinstance(value, dict) and any(isinstance(each, Section) for each in value.values())
+
+
 def _merged(base: Any, overlay: Any) -> Any:
     if not isinstance(overlay, dict):
         return overlay
@@ -49,7 +54,7 @@ def _merged(base: Any, overlay: Any) -> Any:
             return overlay
         fields = {field.alias or name: getattr(base, name) for name, field in type(base).model_fields.items()}
         return base.given() | {key: _merged(fields.get(key), value) for key, value in overlay.items()}
-    if isinstance(base, dict) and any(isinstance(value, Section) for value in base.values()):
+    if holds_named_sections(base):
         spelling = {fold(str(key)): key for key in base}
         merged = dict(base)
         for name, value in overlay.items():

@@ -6,10 +6,12 @@ from ..common.horizon import Horizon
 from ..project.settings import Settings
 from ..project.snapshot import Snapshot
 from ..runner.runner import Runner
+from ..steps.idle_scenarios import idle_scenarios
 from ..steps.territories import Territory
 from ..tasks import gate, portfolio, release
 from ..tasks.across_territories import follow_forecasts
 from ..tasks.territory import STAGES, TerritoryRun
+from ..warehouse.store import Part
 from .finish import Published, publish
 from .ingest import Ingested, ingest
 
@@ -44,7 +46,8 @@ def forecast(
         run.hand_in(ingested.contents)
     followed = follow_forecasts(runner, runs, ingested.contents)
     followed += portfolio.add_up_peaks(runner, runs, ingested.contents)
-    ingested.contents.doubt_idle_scenarios(settings.scenario_names)
+    for scenario, finding in idle_scenarios(settings.scenario_names, ingested.contents.pieces).items():
+        ingested.contents.add("compare scenarios", Part(findings=[finding]), scenario=scenario)
     territories = [
         {
             "territory": run.territory.name,

@@ -6,7 +6,7 @@ from typing import Any
 
 from ..common.findings import Finding
 from ..common.names import BASE_SCENARIO, fold, lookup, suggest
-from ..common.section import Section
+from ..common.section import Section, holds_named_sections
 from .settings import Settings
 from .settings.drivers import Extension
 
@@ -80,7 +80,7 @@ def _held_at(held: Any, path: list[str]) -> dict[str, Section]:
     for key in path:
         named = vars(held) if isinstance(held, Section) else held if isinstance(held, dict) else {}
         held = next((value for name, value in named.items() if fold(str(name)) == fold(key)), None)
-    return held if isinstance(held, dict) and any(isinstance(value, Section) for value in held.values()) else {}
+    return held if holds_named_sections(held) else {}
 
 
 def _unlikely_values(given: dict[Any, Any], at: Keys) -> Iterator[Finding]:

@@ -20,8 +20,6 @@ if TYPE_CHECKING:
 
 WHOLE_PORTFOLIO = "all"
 NAMED_TERRITORIES = 6
-_ASSUMPTIONS = ("drivers", "drivers_extended", "monthly_drivers", "modifier_layers")
-"""Tables that may differ between two scenarios whose forecasts do not."""
 
 
 @dataclass
@@ -56,20 +54,6 @@ class Contents:
         named = ", ".join(territories[:NAMED_TERRITORIES]) + (", ..." if territories[NAMED_TERRITORIES:] else "")
         finding = Finding(code, message.format(len(territories)), evidence=named, territory=WHOLE_PORTFOLIO)
         self.add(own[0]["step"], Part({}, [finding]))
-
-    def doubt_idle_scenarios(self, scenarios: list[str]) -> None:
-        """A high case that is filed as the base case, because its one setting reached no equation."""
-        results: dict[str, set[tuple[str, str, str]]] = {name: set() for name in scenarios}
-        for table, territory, scenario, digest in self.pieces:
-            if table not in _ASSUMPTIONS:
-                results[scenario].add((table, territory, digest))
-        message = (
-            "Its settings change nothing: its forecast is that of the base. It may change a driver that no equation "
-            "reads, a rule for a series that needs none, or something dated outside the forecast."
-        )
-        for name in scenarios:
-            if name != BASE_SCENARIO and results[name] <= results[BASE_SCENARIO]:
-                self.add("compare scenarios", Part({}, [Finding("scenario_equals_base", message, name)]), "", name)
 
 
 def build_forecast(store: Store, contents: Contents, territories: list[dict[str, Any]], weather: str) -> Part:

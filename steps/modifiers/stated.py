@@ -12,12 +12,12 @@ from .context import Context, Impact
 
 def project(context: Context, layer: str, spec: Project) -> list[Impact]:
     shares = context.class_shares(layer, spec.customer_class, spec.class_shares)
-    expected_mw = _built_mw(context, spec, spec.delay_months)
-    level = np.outer(spec.probability * expected_mw, shares)
+    planned_mw = _built_mw(context, spec, spec.delay_months)
+    level = np.outer(spec.probability * planned_mw, shares)
     start = context.position(spec.start) + spec.delay_months
     has_begun = start < context.history
     _doubt_start(context, layer, start)
-    if has_begun and not np.ptp(expected_mw[context.history - 1 :]):
+    if has_begun and not np.ptp(planned_mw[context.history - 1 :]):
         message = (
             f"It starts in {spec.start} and no longer changes after the last sales month, so all of it is taken to be "
             "in the bills, and it adds nothing. If it is still to come, give it a later `start`; if not, remove it."

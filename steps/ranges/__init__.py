@@ -55,8 +55,10 @@ def simulate_ranges(
         keys = {"year": np.tile(years, len(MEASURES)), "measure": MEASURES, "source": name}
         rows.add("range_sources", len(variance), **keys, standard_deviation=np.sqrt(variance), share_pct=share_pct)
     tables = rows.frames()
-    for name in {"annual_ranges", "range_sources"} & set(tables) if not point.is_first_peak_known else ():
-        tables[name] = tables[name][(tables[name]["year"] != years[0]) | (tables[name]["measure"] != "peak_mw")]
+    if not point.is_first_peak_known:
+        for name, table in tables.items():
+            if "measure" in table:
+                tables[name] = table[(table["year"] != years[0]) | (table["measure"] != "peak_mw")]
     return Output(tables, _findings(point, exposures, options))
 
 

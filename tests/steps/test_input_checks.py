@@ -580,9 +580,9 @@ def test_an_old_slip_in_revenue_is_sized_by_its_age():
     [
         put(slice(50, 59), revenue_usd=times(1.6)),
         put(55, sales_mwh=times(0.02), revenue_usd=times(0.3)),
-        then(in_cycles, lambda frame: frame.assign(revenue_usd=frame["revenue_usd"].mask(frame["row"] % 120 == 61))),
+        then(in_cycles, put(np.arange(1, 9) * 120 + 59, revenue_usd=nan)),
     ],
-    ids=["an energy crisis", "demand charges out of season", "revenue not yet posted"],
+    ids=["an energy crisis", "demand charges out of season", "one cycle of nine has its revenue"],
 )
 def test_real_changes_of_price_pass(change):
     assert "price_outlier" not in codes(outcome("sales", change))
